@@ -1,0 +1,1 @@
+"""The HTTP service: scan registry, routes, exports, plots and the web page."""

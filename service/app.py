@@ -1,0 +1,55 @@
+"""The FastAPI application."""
+
+from functools import partial
+from typing import Any
+
+from fastapi import Depends, FastAPI
+from fastapi.security import HTTPBearer
+from pydantic.json_schema import models_json_schema
+
+from service import problems, scan_routes, store_routes
+from service.dependencies import Manager
+from service.manager import ScanManager
+from service.models import Health
+from service.security import Access, Gate
+from worker.schema import ScanRequest
+from worker.store.creation import PACKAGE_VERSION
+
+
+def create_app(manager: ScanManager, access: Access | None = None) -> FastAPI:
+    """The manager comes from `service.data_folder.open_manager`."""
+    app = FastAPI(
+        title="lfscan",
+        version=PACKAGE_VERSION,
+        summary="Parameter scans of the Bethe-Salpeter equation and its light-front wave functions",
+        # FastAPI's own pages load scripts from other sites.
+        docs_url=None,
+        redoc_url=None,
+        responses=problems.DOCUMENTED,
+    )
+    app.state.manager = manager
+    app.add_middleware(Gate, access=access or Access())
+    problems.install_handlers(app)
+    # The gate checks the token; this only puts it into the OpenAPI document.
+    bearer = [Depends(HTTPBearer(auto_error=False))]
+    for router in (scan_routes.router, store_routes.router):
+        app.include_router(router, dependencies=bearer)
+    app.get("/healthz", tags=["service"])(health)
+    app.openapi = partial(_with_schemas, app.openapi)  # type: ignore[method-assign]
+    return app
+
+
+async def health(manager: Manager) -> Health:
+    """Liveness and the number of workers. Needs no token."""
+    return Health(workers=manager.workers, version=PACKAGE_VERSION)
+
+
+def _with_schemas(generate: Any) -> dict[str, Any]:
+    """Add the models that routes refer to but that FastAPI does not handle itself."""
+    document = generate()
+    _, schemas = models_json_schema(
+        [(ScanRequest, "validation"), (problems.ProblemDetails, "serialization")],
+        ref_template="#/components/schemas/{model}",
+    )
+    document["components"]["schemas"] |= schemas["$defs"]
+    return document

@@ -1,0 +1,96 @@
+"""Submit, watch and control scans."""
+
+from typing import Annotated, Any
+
+from fastapi import APIRouter, Depends, Query, Request, Response
+
+from service.body import decode, read_body
+from service.dependencies import CurrentLimits, Manager, ScanRecord, StorePath
+from service.models import BadPointPage, DryRun, Scan, ScanPage
+from service.problems import Problem
+from worker import local, store
+from worker.messages import printable
+from worker.request import parse_request
+
+router = APIRouter(prefix="/v1/scans", tags=["scans"])
+
+Offset = Annotated[int, Query(ge=0, le=10**12, description="Entries to skip")]
+Limit = Annotated[int, Query(ge=1, le=1000, description="Entries on a page")]
+
+_REQUEST_SCHEMA = {"$ref": "#/components/schemas/ScanRequest"}
+_EXAMPLE = {"parameters": {"beta": 0.5, "binding": [0.1, 1.0]}}
+_BODY = {
+    "required": True,
+    "content": {"application/json": {"schema": _REQUEST_SCHEMA, "example": _EXAMPLE}},
+}
+
+
+async def _body(request: Request, limits: CurrentLimits) -> bytes:
+    # A misspelt dry_run must not start a scan.
+    for key in request.query_params.keys() - {"dry_run"}:
+        raise Problem(422, "unknown query key", field=printable(key), cure="use dry_run=true")
+    return await read_body(request, limits)
+
+
+@router.post(
+    "",
+    status_code=201,
+    responses={200: {"model": Scan | DryRun, "description": "An equivalent scan, or a dry run"}},
+    openapi_extra={"requestBody": _BODY},
+)
+def submit_scan(
+    body: Annotated[bytes, Depends(_body)],
+    manager: Manager,
+    response: Response,
+    dry_run: Annotated[bool, Query(description="Only tell the size and rough time")] = False,
+) -> Scan | DryRun:
+    """Start a scan, unless an equivalent one exists."""
+    request = parse_request(decode(body), manager.limits)
+    if dry_run:
+        response.status_code = 200
+        return DryRun(**local.dry_run(request), workers=manager.workers)
+    scan, is_new = manager.submit(request)
+    response.status_code = 201 if is_new else 200
+    response.headers["Location"] = f"{router.prefix}/{scan.id}"
+    return scan
+
+
+@router.get("")
+def list_scans(manager: Manager, offset: Offset = 0, limit: Limit = 100) -> ScanPage:
+    scans = manager.page(offset, limit)
+    return ScanPage(scans=scans, total=manager.registry.count(), offset=offset, limit=limit)
+
+
+@router.get("/{scan_id}")
+async def get_scan(scan: ScanRecord) -> Scan:
+    return scan
+
+
+@router.get("/{scan_id}/request")
+def get_request(scan: ScanRecord, manager: Manager) -> dict[str, Any]:
+    """The scan's request, with its defaults spelt out."""
+    return manager.registry.request(scan.id) or {}
+
+
+@router.post("/{scan_id}/cancel")
+def cancel_scan(scan_id: str, manager: Manager) -> Scan:
+    """Stop computing and keep what is finished. A scan that has ended stays as it is."""
+    return manager.cancel(scan_id)
+
+
+@router.post("/{scan_id}/resume")
+def resume_scan(scan_id: str, manager: Manager) -> Scan:
+    """Check every chunk, and compute those that are missing or damaged."""
+    return manager.resume(scan_id)
+
+
+@router.delete("/{scan_id}", status_code=204)
+def delete_scan(scan_id: str, manager: Manager) -> None:
+    """Remove the scan and its results."""
+    manager.delete(scan_id)
+
+
+@router.get("/{scan_id}/problems")
+def list_problems(path: StorePath, offset: Offset = 0, limit: Limit = 100) -> BadPointPage:
+    """The finished points that are not ok, with their reasons."""
+    return BadPointPage(**store.problems(path, offset, limit), offset=offset, limit=limit)

@@ -1,0 +1,124 @@
+"""Hand one scan's missing batches to Dask, a window at a time."""
+
+import asyncio
+import concurrent.futures
+from collections import deque
+from typing import Any
+
+from distributed import Future, KilledWorker
+from distributed.client import ClosedClientError
+
+from worker.cluster import Connection
+from worker.errors import ScanError
+from worker.guard import STRIKES
+from worker.job import Job
+from worker.plan import Batch
+from worker.tasks import VERSION, run_batch
+
+_RETRY_SECONDS = 0.2
+
+
+class Window:
+    """Bounds the tasks in flight. Scans queue for one place at a time, and so take turns."""
+
+    def __init__(self, connection: Connection) -> None:
+        self._connection = connection
+        self._taken = 0
+        self._queue: deque[asyncio.Future[None]] = deque()
+        connection.on_change = self._admit
+
+    async def enter(self) -> None:
+        turn = asyncio.get_running_loop().create_future()
+        self._queue.append(turn)
+        self._admit()
+        try:
+            await turn
+        except asyncio.CancelledError:
+            if not turn.cancelled():
+                self.leave()
+            raise
+
+    def leave(self, _: object = None) -> None:
+        self._taken -= 1
+        self._admit()
+
+    def _admit(self) -> None:
+        # One task running and one ready on each worker.
+        while self._queue and self._taken < 2 * self._connection.workers:
+            turn = self._queue.popleft()
+            if not turn.cancelled():
+                self._taken += 1
+                turn.set_result(None)
+
+
+class Graph:
+    """The part of a scan's task graph that Dask knows of; the finished part is in the store."""
+
+    def __init__(self, job: Job, connection: Connection, window: Window) -> None:
+        self._job = job
+        self._connection = connection
+        self._window = window
+        self._running: dict[Batch, asyncio.Task[None]] = {}
+        self._futures: dict[Batch, Future] = {}
+
+    async def run(self) -> None:
+        try:
+            async with asyncio.TaskGroup() as group:
+                for batch in self._job.missing():
+                    await self._window.enter()
+                    self._running[batch] = group.create_task(self._finish(batch))
+                    self._running[batch].add_done_callback(self._window.leave)
+        except ExceptionGroup as failures:
+            raise failures.exceptions[0] from None
+
+    async def _finish(self, batch: Batch) -> None:
+        needs = [need for need in self._job.plan.needs(batch) if need in self._running]
+        # Every death strikes a point off, unless it happens outside the engine.
+        deaths_allowed = STRIKES * (self._job.plan.tilings[batch.stage].batch_points + 10)
+        while (result := await self._attempt(batch, needs)) is None or "died" in result:
+            deaths_allowed -= result is not None
+            if deaths_allowed < 0:
+                raise ScanError("workers keep dying between points; see their logs, then resume")
+            await asyncio.sleep(_RETRY_SECONDS)
+            await self._wait_for(needs)
+        if "error" in result:
+            raise ScanError(result["error"])
+        self._job.record(batch, result["counts"])
+        del self._running[batch]
+
+    async def _wait_for(self, needs: list[Batch]) -> None:
+        if tasks := [self._running[need] for need in needs if need in self._running]:
+            await asyncio.wait(tasks)
+
+    async def _attempt(self, batch: Batch, needs: list[Batch]) -> dict[str, Any] | None:
+        """The task's result, {"died": True} if it killed workers, None if Dask lost it."""
+        client = await self._connection.client()
+        needs = [need for need in needs if need in self._running]
+        inputs = [self._futures.get(need) for need in needs]
+        if not all(future is not None and future.client is client for future in inputs):
+            return None
+        job = self._job
+        order = job.order(batch)
+        try:
+            self._futures[batch] = client.submit(
+                run_batch,
+                VERSION,
+                order,
+                *inputs,
+                key=(("solve", "reduce")[batch.stage], job.lease.token, job.submitted),
+                # The scan that has had the fewest tasks goes first.
+                priority=-job.submitted,
+            )
+            return await self._futures[batch]
+        except KilledWorker as death:
+            return {"died": True} if death.task == self._futures[batch].key else None
+        except (concurrent.futures.CancelledError, ClosedClientError, OSError):
+            return None
+        except Exception as error:
+            raise ScanError(
+                f"the cluster could not run a task ({type(error).__name__}: {error}); the "
+                f"scheduler and every worker need lfscan {VERSION}. Cure this and resume"
+            ) from error
+        finally:
+            if future := self._futures.pop(batch, None):
+                future.release()

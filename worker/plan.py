@@ -1,0 +1,108 @@
+"""Size a request's batches by the cost of its points, and order them as a graph."""
+
+import itertools
+import math
+import random
+from collections.abc import Iterator
+from dataclasses import dataclass
+from typing import Any, NamedTuple
+
+from lfengine import cost
+from worker.layout import SUPPORT, Stage, reduced_quantities, stages
+from worker.schema import SQRT_T, ScanRequest
+from worker.tiling import Tiling
+
+# Short batches spread a small scan over the workers; long ones make a task's overhead negligible.
+_BATCH_SECONDS = (0.25, 1.0)
+_BATCHES_WANTED = 32
+_BATCH_BYTES = 8_000_000
+# Batches are smaller where the dearest points cost more than this many average ones.
+_DEAREST_POINTS = 10
+_SAMPLES = 48
+_SUPPORT_SECONDS = 0.1
+_REDUCE_SECONDS = 0.05
+
+
+class Batch(NamedTuple):
+    stage: int
+    number: int
+
+
+@dataclass(frozen=True)
+class Plan:
+    request: ScanRequest
+    stages: tuple[Stage, ...]
+    tilings: tuple[Tiling, ...]
+
+    def needs(self, batch: Batch) -> list[Batch]:
+        """The solve batches that a batch of the reducer reads."""
+        if batch.stage == 0:
+            return []
+        shared = len(set(self.stages[0].dims) & set(self.stages[1].dims))
+        block = self.tilings[1].block(batch.number)[:shared]
+        return [Batch(0, number) for number in self.tilings[0].covering(block)]
+
+    def batches(self) -> Iterator[Batch]:
+        """Every batch once, each reducer batch straight after the last one that it needs."""
+        last, reached = len(self.stages) - 1, -1
+        for number in range(len(self.tilings[last])):
+            for need in self.needs(Batch(last, number)):
+                if need.number > reached:
+                    reached = need.number
+                    yield need
+            yield Batch(last, number)
+
+
+def make_plan(request: ScanRequest) -> Plan:
+    parts = stages(request)
+    tilings = (Tiling.of_runs(stage.shape, _batch_size(request, stage)) for stage in parts)
+    return Plan(request, parts, tuple(tilings))
+
+
+def solve_arguments(request: ScanRequest, point: dict[str, Any]) -> dict[str, Any]:
+    """The keywords of `lfengine.solve` for one point of a stage."""
+    arguments = {name: value for name, value in point.items() if name not in (*SQRT_T, SUPPORT)}
+    if SQRT_T[0] in point:
+        arguments["sqrt_t"] = complex(*(point[name] for name in SQRT_T))
+    return arguments | {
+        "model": request.model,
+        "method": request.method,
+        "tolerance": request.tolerance,
+        "verify": request.verify,
+    }
+
+
+def mean_point_seconds(request: ScanRequest, stage: Stage) -> float:
+    costs = _sampled_costs(request, stage)[:_SAMPLES]
+    return sum(costs) / len(costs)
+
+
+def _batch_size(request: ScanRequest, stage: Stage) -> int:
+    costs = _sampled_costs(request, stage)
+    mean = sum(costs[:_SAMPLES]) / len(costs[:_SAMPLES])
+    shortest, longest = _BATCH_SECONDS
+    seconds = min(max(mean * stage.points / _BATCHES_WANTED, shortest), longest)
+    by_time = seconds / max(mean, max(costs) / _DEAREST_POINTS, 1e-4)
+    return max(1, math.floor(min(by_time, _BATCH_BYTES / stage.point_bytes)))
+
+
+def _sampled_costs(request: ScanRequest, stage: Stage) -> list[float]:
+    """Seconds for random points, followed by the corners, where the dear ones lie."""
+    if stage.kind == "support":
+        return [_SUPPORT_SECONDS]
+    if stage.kind == "continued":
+        return [_REDUCE_SECONDS]
+    direct, extra = list(request.quantities), 0.0
+    if stage.kind == "physical":
+        direct = [name for name in direct if name not in reduced_quantities(request)]
+        extra = _REDUCE_SECONDS
+    points = (solve_arguments(request, stage.point(index)) for index in _sample(stage.shape))
+    return [extra + cost.point_seconds(point, direct, request.grid_axes) for point in points]
+
+
+def _sample(shape: tuple[int, ...]) -> list[tuple[int, ...]]:
+    if math.prod(shape) <= _SAMPLES:
+        return list(itertools.product(*map(range, shape)))
+    draw = random.Random(0).randrange
+    corners = itertools.product(*((0, length - 1) for length in shape))
+    return [*(tuple(map(draw, shape)) for _ in range(_SAMPLES)), *corners]
