@@ -130,7 +130,7 @@ async def _keep_worker(address: str, options: dict[str, Any]) -> None:
             nthreads=1,
             dashboard=False,
             dashboard_address=f"{_LOOPBACK}:0",
-            preload=["worker.tasks"],
+            preload=["worker.tasks", *dask.config.get("distributed.worker.preload")],
             silence_logs=logging.CRITICAL,
             **options,
         )
