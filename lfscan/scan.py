@@ -1,0 +1,138 @@
+"""One scan on a server."""
+
+import math
+import os
+import tempfile
+import time
+from pathlib import Path
+from typing import TYPE_CHECKING, Any, Self
+from urllib.parse import quote
+
+from lfscan.archive import load_dataset, unpack
+from lfscan.connection import Connection, pauses
+from lfscan.errors import LfscanError, ScanFailed
+from lfscan.files import check_target, format_of, whole_file
+from lfscan.terminal import progress_bar
+
+if TYPE_CHECKING:
+    import xarray as xr
+
+PathLike = str | os.PathLike[str]
+
+_UNDER_WAY = ("accepted", "running")
+
+
+def scan_path(scan_id: str) -> str:
+    return f"/v1/scans/{segment(scan_id)}"
+
+
+def segment(name: str) -> str:
+    """A name as one part of a URL's path, which cannot lead to another route."""
+    if not name.strip(".") or "/" in name:
+        raise LfscanError(f"{name!r} is not the name of a scan or a variable")
+    return quote(name, safe="", errors="replace")
+
+
+class Scan:
+    """Made by `Client.submit` and `Client.scan`."""
+
+    def __init__(self, connection: Connection, info: dict[str, Any]) -> None:
+        self.id: str = info["id"]
+        self.name: str = info["name"]
+        self._connection = connection
+        self._path = scan_path(self.id)
+
+    def __repr__(self) -> str:
+        return f"Scan(id={self.id!r}, name={self.name!r})"
+
+    def info(self) -> dict[str, Any]:
+        """The server's present account: `status`, `progress`, `points` and more."""
+        return self._connection.json("GET", self._path)
+
+    @property
+    def status(self) -> str:
+        return self.info()["status"]
+
+    def wait(self, timeout: float | None = None, *, progress: bool | None = None) -> Self:
+        """Poll until the scan ends; raise `ScanFailed` unless it is successful.
+
+        A progress bar shows in terminals and notebooks, unless `progress` says otherwise.
+        """
+        deadline = time.monotonic() + (math.inf if timeout is None else timeout)
+        with progress_bar(progress) as show:
+            for pause in pauses(0.02, 2.0, 1.2):
+                info = self.info()
+                done, total = info["progress"]["done"], info["progress"]["total"]
+                show(done, total, info.get("waiting") or info["status"])
+                if info["status"] not in _UNDER_WAY:
+                    break
+                if time.monotonic() >= deadline:
+                    raise TimeoutError(f"scan {self.id} has done {done} of {total} points so far")
+                time.sleep(max(0.0, min(pause, deadline - time.monotonic())))
+        if info["status"] != "successful":
+            reason = info.get("error") or "resume it to compute the rest"
+            raise ScanFailed(f"scan {self.id} ended as {info['status']}: {reason}")
+        return self
+
+    def cancel(self) -> Self:
+        """Stop, and keep what is computed."""
+        self._connection.call("POST", f"{self._path}/cancel")
+        return self
+
+    def resume(self) -> Self:
+        """Compute what is missing or damaged."""
+        self._connection.call("POST", f"{self._path}/resume")
+        return self
+
+    def delete(self) -> None:
+        self._connection.delete(self._path)
+
+    def problems(self) -> list[dict[str, Any]]:
+        """The finished points that are not ok, with their reasons."""
+        return list(self._connection.pages(f"{self._path}/problems", "problems"))
+
+    def to_xarray(self, group: str | None = None) -> "xr.Dataset":
+        """The results so far, in memory. `group="continued"` gives those of a continuation."""
+        with tempfile.TemporaryDirectory() as scratch:
+            return load_dataset(self.download(Path(scratch, "scan.zip")), group)
+
+    def download(self, path: PathLike, *, overwrite: bool = False) -> Path:
+        """Save the whole store: as one archive if `path` ends in .zip, else as a folder."""
+        target = Path(path)
+        if target.suffix.lower() == ".zip":
+            with whole_file(target, overwrite) as file:
+                self._connection.download(f"{self._path}/download", file)
+            return target
+        check_target(target, overwrite)
+        with tempfile.TemporaryFile(dir=target.parent) as file:
+            self._connection.download(f"{self._path}/download", file)
+            unpack(file, target)
+        return target
+
+    def export(
+        self,
+        variable: str,
+        path: PathLike,
+        *,
+        format: str | None = None,
+        overwrite: bool = False,
+        **selection: Any,
+    ) -> Path:
+        """Save a slice in the format that the suffix names. Keywords select as in `plot`."""
+        target = Path(path)
+        params = {name: _as_query(choice) for name, choice in selection.items()}
+        params["format"] = format or format_of(target)
+        with whole_file(target, overwrite) as file:
+            self._connection.download(f"{self._path}/results/{segment(variable)}", file, params)
+        return target
+
+
+def _as_query(choice: Any) -> str:
+    choice = choice.__array__().tolist() if hasattr(choice, "__array__") else choice
+    if isinstance(choice, slice):
+        if choice.step is not None:
+            raise LfscanError("a range takes no step; give the values as a list")
+        return ":".join("" if end is None else str(end) for end in (choice.start, choice.stop))
+    if isinstance(choice, list | tuple | range):
+        return "".join(f"{value}," for value in choice)
+    return str(choice)

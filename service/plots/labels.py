@@ -1,0 +1,72 @@
+"""Names and scales of axes, which follow from the engine's tables."""
+
+import json
+import textwrap
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+import xarray as xr
+from matplotlib.figure import Figure
+
+from lfengine.observables import AXES, OBSERVABLES
+from lfengine.parameters import PARAMETERS
+
+_SETTINGS_A_LINE = 5
+
+
+def label(name: str) -> str:
+    for table in (OBSERVABLES, PARAMETERS, AXES):
+        if name in table:
+            return table[name].label
+    stem, _, suffix = name.rpartition("_")
+    return f"{suffix} of {label(stem)}" if stem in OBSERVABLES else name
+
+
+def setting(name: str, value: float) -> str:
+    """`x = 0.1`: the symbol alone, without the definition that an axis label may add."""
+    symbol, defined, _ = label(name).partition(" = ")
+    return f"{symbol}{'$' if defined else ''} = " + f"{value:.6g}".replace("-", "−")
+
+
+def request_of(dataset: xr.Dataset) -> Mapping[str, Any]:
+    request = dataset.attrs.get("request", {})
+    return json.loads(request) if isinstance(request, str) else request
+
+
+def add_heading(
+    figure: Figure, dataset: xr.Dataset, fixed: Mapping[str, float], notes: list[str]
+) -> None:
+    """The scan's name and the fixed values above the plot, and remarks below it."""
+    order = [*PARAMETERS, *AXES, *fixed]
+    settings = [
+        setting(name, fixed[name])
+        for name in sorted(fixed, key=order.index)
+        if name not in PARAMETERS or fixed[name] != PARAMETERS[name].default
+    ]
+    lines = [_as_plain_text(request_of(dataset).get("name") or "")]
+    for start in range(0, len(settings), _SETTINGS_A_LINE):
+        lines.append(",   ".join(settings[start : start + _SETTINGS_A_LINE]))
+    if any(lines):
+        figure.suptitle("\n".join(filter(None, lines)), fontsize=11)
+    if notes:
+        figure.supxlabel("\n".join(notes), fontsize=8, color="0.35")
+
+
+def _as_plain_text(name: str) -> str:
+    # matplotlib would parse what stands between dollar signs as a formula.
+    visible = "".join(c if c.isprintable() else " " for c in name)
+    return "\n".join(textwrap.wrap(visible, 60, max_lines=2, placeholder="…")).replace("$", r"\$")
+
+
+def scale_for(values: np.ndarray) -> dict[str, Any]:
+    """Arguments of `set_xscale`: logarithmic if the values crowd towards zero."""
+    positive = values[values > 0]
+    if (values < 0).any() or positive.size < 3:
+        return {"value": "linear"}
+    low, high = float(positive.min()), float(positive.max())
+    if high < 50 * low or np.sort(positive)[(positive.size - 1) // 2] > high / 4:
+        return {"value": "linear"}
+    if (values == 0).any():
+        return {"value": "symlog", "linthresh": low, "linscale": 0.5}
+    return {"value": "log"}

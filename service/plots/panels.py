@@ -1,0 +1,96 @@
+"""Put a slice on a figure: a row for the real and the imaginary part, a column a panel."""
+
+from collections import Counter
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+
+from service.plots.canvas import dress
+from service.plots.curves import add_key, draw_curves
+from service.plots.labels import add_heading, label, setting
+from service.plots.layout import Layout, arrange
+from service.plots.maps import draw_map, shared_norm
+from service.plots.sheet import Sheet, make_sheet
+from service.selection import Slice, flag_words
+
+
+def plot_slice(
+    figure: Figure,
+    selected: Slice,
+    along: str | None = None,
+    kind: str = "auto",
+    limit: int | None = None,
+) -> None:
+    layout = arrange(selected, along, kind)
+    layout.shown.check_size(limit)
+    shown = layout.shown.loaded()
+    panels = _panels(shown, layout.panels)
+    is_complex = shown.data[shown.name].dtype.kind == "c"
+    parts = {"real": "Re ", "imag": "Im "} if is_complex else {"real": ""}
+    grid = _subplots(figure, len(parts), len(panels))
+    for row, (part, prefix) in zip(grid, parts.items(), strict=True):
+        sheets = [make_sheet(panel, layout, part) for panel in panels]
+        _draw_row(figure, list(row), sheets, layout, prefix)
+    for column, panel, sheet in zip(grid.T, panels, sheets, strict=True):
+        column[-1].set_xlabel(sheet.abscissa_label)
+        if layout.panels:
+            column[0].set_title(setting(layout.panels, panel.fixed[layout.panels]), fontsize=10)
+    if layout.across and not layout.is_map:
+        add_key(figure, layout.across, sheets[0].levels)
+    add_heading(figure, shown.data, shown.fixed, layout.notes + _bad_points(shown, sheets, layout))
+
+
+def _panels(shown: Slice, dim: str | None) -> list[Slice]:
+    return [shown.at({dim: i}) for i in range(shown.data.sizes[dim])] if dim else [shown]
+
+
+def _subplots(figure: Figure, rows: int, columns: int) -> np.ndarray:
+    figure.set_size_inches(5.2 + 2.2 * columns, 2.8 + 1.9 * rows)
+    figure.set_layout_engine("constrained")
+    grid = figure.subplots(rows, columns, sharex="col", sharey="row", squeeze=False)
+    for axes in grid.flat:
+        dress(axes)
+    return grid
+
+
+def _draw_row(
+    figure: Figure, row: list[Axes], sheets: list[Sheet], layout: Layout, prefix: str
+) -> None:
+    quantity = prefix + label(layout.shown.name)
+    if layout.is_map:
+        norm = shared_norm(sheets)
+        meshes = [draw_map(axes, sheet, norm) for axes, sheet in zip(row, sheets, strict=True)]
+        figure.colorbar(meshes[0], ax=row, label=quantity)
+        row[0].set_ylabel(label(str(layout.across)))
+    else:
+        for axes, sheet in zip(row, sheets, strict=True):
+            draw_curves(axes, sheet)
+        row[0].set_ylabel(quantity)
+        if layout.shown.name == "coupling":
+            _add_pi_c(row[-1], prefix)
+    for axes, sheet in zip(row, sheets, strict=True):
+        if np.isnan(sheet.values).all():
+            axes.text(0.5, 0.5, "no values", ha="center", color="0.5", transform=axes.transAxes)
+
+
+def _add_pi_c(axes: Axes, prefix: str) -> None:
+    """Most papers quote πc."""
+    axes.tick_params(which="both", right=False)
+    there_and_back = (lambda c: np.multiply(c, np.pi), lambda pi_c: np.divide(pi_c, np.pi))
+    twin = axes.secondary_yaxis("right", functions=there_and_back)
+    twin.set_ylabel(prefix + r"$\pi c$")
+    twin.tick_params(direction="in")
+
+
+def _bad_points(shown: Slice, sheets: list[Sheet], layout: Layout) -> list[str]:
+    words = flag_words(shown.data["status"])
+    counts = Counter(words[code] for code in shown.data["status"].values.ravel().tolist())
+    listed = [f"{count:,} {word}" for word, count in counts.items() if word != "ok"]
+    if not listed:
+        return []
+    note = f"Points not ok: {', '.join(listed)}"
+    if any(sheet.is_doubtful.any() for sheet in sheets):
+        mark = "crossed" if layout.is_map else "dashed, with open circles"
+        note += f" (values that they keep are {mark})"
+    return [note]
