@@ -31,3 +31,8 @@ def ladder_waves(r: Any, r_prime: Any, beta: float, waves: int) -> np.ndarray:
         np.multiply(kernel[n - 1], h, out=kernel[n])
         kernel[n] *= n / (n + 1)
     return kernel
+
+
+def ladder_branch_points(r: np.ndarray, beta: float) -> np.ndarray:
+    """The ends of the kernel's cuts in r′, along a new last axis: those near r come first."""
+    return np.stack([r + 1j * beta, r - 1j * beta, -r + 1j * beta, -r - 1j * beta], axis=-1)

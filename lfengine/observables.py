@@ -32,6 +32,8 @@ class Axis:
 
     def checked(self, values: Any) -> np.ndarray:
         array = np.asarray(values, dtype=float)
+        if not array.size:
+            raise ValueError(f"{self.name} must have at least one value")
         bad = ~(np.isfinite(array) & self.allows(array))
         if bad.any():
             raise ValueError(f"{self.name} must be {self.rule}, not {float(array[bad][0])!r}")

@@ -1,0 +1,1 @@
+"""The Bethe-Salpeter eigenvalue problem in partial waves, at the partitioning α = ε."""

@@ -1,0 +1,113 @@
+"""The mass at which a state has a given coupling.
+
+The root is sought in κ = √(1 − M²/4), in which the coupling is smooth from threshold to M = 0.
+"""
+
+from collections.abc import Callable
+from dataclasses import replace
+from functools import lru_cache
+from itertools import pairwise
+from typing import NamedTuple
+
+import numpy as np
+from scipy.optimize import brentq
+
+from lfengine.bse.solver import PartialWaves
+from lfengine.errors import NoSolution, Unsupported
+from lfengine.estimate import Estimate
+from lfengine.parameters import Point
+
+Converged = Callable[[Point, float], Estimate]
+
+_ROUGH = 1e-4
+_KAPPAS = (1.0, 0.9, 0.75, 0.6, 0.45, 0.3, 0.2, 0.1, 0.05, 0.025, 0.005)
+
+
+class Root(NamedTuple):
+    point: Point
+    kappa: float
+    kappa_error: float
+    method: str
+
+    @property
+    def mass(self) -> Estimate:
+        value = _mass(self.kappa)
+        sides = (_mass(self.kappa + sign * self.kappa_error) for sign in (1, -1))
+        return Estimate(value, max(abs(side - value) for side in sides) + 4e-16, self.method)
+
+
+def find_mass(point: Point, coupling: float, converged: Converged, accuracy: float) -> Root:
+    """The lightest mass at which `converged` gives this coupling. The √t of `point` is ignored."""
+    point = replace(point, sqrt_t=0j)
+    low, high = _bracket(point, coupling)
+    kappa = high
+    if low < high:
+        kappa = brentq(lambda k: _rough(point, k) - coupling, low, high, xtol=1e-9, rtol=1e-6)
+    return _polish(point, coupling, kappa, converged, min(max(accuracy, 1e-11), 1e-7))
+
+
+def _mass(kappa: float) -> float:
+    return 2 * float(np.sqrt(1 - np.clip(kappa, 0, 1) ** 2))
+
+
+def _at(point: Point, kappa: float) -> Point:
+    return replace(point, sqrt_t=0.5j * _mass(kappa))
+
+
+def _is_coulomb(point: Point) -> bool:
+    """A massless exchange binds at any coupling."""
+    return point.beta == 0 and point.delta == 0
+
+
+@lru_cache(maxsize=1024)
+def _rough(point: Point, kappa: float) -> float:
+    if kappa == 0 and _is_coulomb(point):
+        return 0.0
+    return float(PartialWaves(_at(point, kappa), _ROUGH).eigenvalue.value.real)
+
+
+def _bracket(point: Point, coupling: float) -> tuple[float, float]:
+    """Neighbouring κ between which c crosses the coupling. c need not be monotonic."""
+    if abs(coupling / _rough(point, 1.0) - 1) < 1e-6:
+        return 1.0, 1.0
+    for high, low in pairwise((*_KAPPAS, 0.0)):
+        if (_rough(point, high) - coupling) * (_rough(point, low) - coupling) > 0:
+            continue
+        if low == 0 and _is_coulomb(point) and coupling > 0:
+            raise Unsupported(
+                f"c = {coupling:g} binds by less than {2 - _mass(high):.1e}, which is not resolved "
+                "for a massless exchange"
+            )
+        if coupling > 0:
+            return low, high
+    raise _refusal(point, coupling)
+
+
+def _refusal(point: Point, coupling: float) -> NoSolution:
+    samples = [_rough(point, kappa) for kappa in (*_KAPPAS, 0.0)]
+    weak = coupling < (min(samples) + max(samples)) / 2
+    cause = "too weak to bind" if weak else "so strong that M² < 0"
+    return NoSolution(
+        f"c = {coupling:.10g} is {cause}: state {point.state} is bound for "
+        f"{min(samples):.5g} < c ≤ {max(samples):.7g}"
+    )
+
+
+def _polish(
+    point: Point, coupling: float, kappa: float, converged: Converged, accuracy: float
+) -> Root:
+    """Newton's iteration on converged couplings, with a slope from rough ones."""
+    step = 0.01 * max(kappa, 0.1 * min(point.beta + point.delta, 1))
+    low, high = max(kappa - step, 0.0), min(kappa + step, 1.0)
+    slope = (_rough(point, high) - _rough(point, low)) / (high - low)
+    for _ in range(4):
+        found = converged(_at(point, kappa), accuracy)
+        miss = coupling - found.value.real
+        if abs(miss) <= 2 * found.error:
+            break
+        if (kappa == 1 and miss * slope > 0) or (kappa == 0 and miss * slope < 0):
+            raise _refusal(point, coupling)
+        kappa = float(np.clip(kappa + miss / slope, 0, 1))
+    return Root(
+        _at(point, kappa), kappa, 1.5 * (abs(miss) + found.error) / abs(slope), found.method
+    )

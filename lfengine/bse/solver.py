@@ -1,0 +1,140 @@
+"""The coupling and the canonical norm of one state, refined until they meet the tolerance."""
+
+from collections.abc import Callable, Iterator
+from dataclasses import replace
+from functools import cached_property
+from itertools import pairwise
+
+import numpy as np
+
+from lfengine.bse.modes import Mode, Sector
+from lfengine.bse.norm import decay_constant_squared
+from lfengine.bse.radial import smooth_radial
+from lfengine.bse.spectrum import HIGHEST_STATE, Grid, nearest_mode, numbered_mode
+from lfengine.bse.tracking import Branch, follow
+from lfengine.errors import NoSolution, Unsupported
+from lfengine.estimate import Estimate
+from lfengine.parameters import Point
+
+_LEVELS = 5
+_MOST_DIGITS = 12
+_MOST_PANELS = 64
+_SMOOTH_NODES = (30, 44)
+# What the finer smooth rule can be off by when the two happen to agree.
+_SMOOTH_FLOOR = 1e-7
+
+
+class PartialWaves:
+    def __init__(self, point: Point, tolerance: float) -> None:
+        if point.state > HIGHEST_STATE:
+            raise Unsupported(f"states above {HIGHEST_STATE} are not resolved")
+        self.point, self._tolerance = point, tolerance
+        self._digits = float(np.clip(-np.log10(tolerance), 4, _MOST_DIGITS))
+        self._grid = Grid(point)
+        self._modes: list[Mode] = []
+
+    @cached_property
+    def eigenvalue(self) -> Estimate:
+        """The coupling as a complex number, even where a real mass makes that unphysical."""
+        return self._from_smooth_rule() or self._refined(lambda mode: mode.coupling)
+
+    @cached_property
+    def coupling(self) -> Estimate:
+        value, error = self.eigenvalue.value, self.eigenvalue.error
+        if self.point.is_physical and abs(value.imag) > 2 * error:
+            raise NoSolution(
+                f"state {self.point.state} belongs to a pair of complex eigenvalues at this mass, "
+                f"c = {value.real:.8g} ± {abs(value.imag):.8g}i, so no real coupling binds it"
+            )
+        return self.eigenvalue
+
+    @cached_property
+    def parity(self) -> int:
+        """Parity in relative time, or 0 where the waves of both parities mix."""
+        if self.point.epsilon and self.point.sqrt_t:
+            return 0
+        return -1 if self.lowest_wave % 2 else 1
+
+    @cached_property
+    def lowest_wave(self) -> int:
+        """Above 0, the state has no part that survives ∫d⁴q."""
+        if not self.point.state:
+            return 0
+        _ = self.coupling
+        return self._modes[-1].sector.first
+
+    @cached_property
+    def decay_constant_squared(self) -> Estimate:
+        _ = self.coupling
+        if self.lowest_wave:
+            return Estimate(0j, 0.0, "contour")
+        return self._refined(decay_constant_squared, sensitivity=30)
+
+    def _from_smooth_rule(self) -> Estimate | None:
+        point = self.point
+        suits = point.beta >= 0.4 and point.sqrt_t.imag < 0.85 and point.sqrt_t.real < 1
+        if point.state or not suits or self._tolerance < 5 * _SMOOTH_FLOOR or point.beta > 20:
+            return None
+        scale, waves = 2.4 * np.sqrt(1 + point.beta), self._grid.waves(6)
+        rough, fine = (
+            numbered_mode(point, smooth_radial(point.beta, scale, nodes, waves), 5e-8)
+            for nodes in _SMOOTH_NODES
+        )
+        error = abs(rough.coupling / fine.coupling - 1) + fine.wave_truncation()
+        error += fine.residual + _SMOOTH_FLOOR
+        if error > min(self._tolerance, 1e-6) or not _is_dominant(fine):
+            return None
+        return Estimate(fine.coupling, error * abs(fine.coupling), "contour")
+
+    def _refined(self, quantity: Callable[[Mode], complex], sensitivity: float = 1) -> Estimate:
+        values = ((mode, quantity(mode)) for mode in self._levels())
+        for (_, rough), (mode, value) in pairwise(values):
+            # The last term is what a level typically leaves, in case two agree by chance.
+            order = len(mode.vector) // len(mode.sector.waves) // len(self._grid.panels)
+            own = mode.wave_truncation() + mode.residual + 10 ** (2.7 - 1.45 * order) + 2e-14
+            error = abs(value - rough) + sensitivity * own * abs(value)
+            if error <= max(self._tolerance, 10.0**-_MOST_DIGITS) * abs(value):
+                break
+        return Estimate(value, error, "contour")
+
+    def _levels(self) -> Iterator[Mode]:
+        grid = self._grid
+        if len(grid.panels) > _MOST_PANELS:
+            raise Unsupported("the cuts pass too close to the contour to be resolved")
+        order, waves = grid.order(self._digits), grid.waves(self._digits)
+        for level in range(_LEVELS):
+            if level == len(self._modes):
+                self._modes.append(self._solve(order, waves, 10 ** (-self._digits - 2 - level)))
+            mode = self._modes[level]
+            yield mode
+            order += 2
+            shortfall = np.log(mode.wave_truncation() / self._tolerance * 20 + 1)
+            if level and waves >= grid.most_waves(order) and shortfall > 3:
+                return
+            waves += 2 + 2 * int(min(waves / 2, waves / 24 + shortfall / (3 * grid.decay)))
+
+    def _solve(self, order: int, waves: int, accuracy: float) -> Mode:
+        point, accuracy = self.point, max(accuracy, 1e-14)
+        if point.is_physical or not point.state:
+            mode = numbered_mode(point, self._grid.radial(order, waves), accuracy)
+            if point.is_physical or _is_dominant(mode):
+                return mode
+        branch = self._branch
+        sector = branch.sector(point, self._grid, order, waves)
+        return _on_branch(sector, branch, accuracy)
+
+    @cached_property
+    def _branch(self) -> Branch:
+        return follow(self.point)
+
+
+def _is_dominant(mode: Mode) -> bool:
+    """Whether the mode of least |c| can be taken for the ground state without following it."""
+    point = mode.sector.point
+    return mode.runner_up < 0.7 and point.sqrt_t.imag <= 1.5 and point.delta <= 0.5
+
+
+def _on_branch(sector: Sector, branch: Branch, accuracy: float) -> Mode:
+    mode = nearest_mode(sector, branch.coupling, branch.count, accuracy)
+    drift = abs(mode.coupling / branch.coupling - 1)
+    return mode if drift < 1e-2 else replace(mode, residual=drift)

@@ -1,0 +1,90 @@
+"""Which mode at a complex √t continues a given state.
+
+Complex couplings have no order. A state is numbered at the real mass with the same Im√t, and
+followed from there parallel to the real axis. Above threshold it is followed from Im√t = 0.9, first
+across and then upwards.
+"""
+
+from dataclasses import dataclass, replace
+from itertools import pairwise
+
+from lfengine.bse.modes import Mode, Sector
+from lfengine.bse.path import avoids_cuts
+from lfengine.bse.spectrum import Grid, nearest_mode, numbered_mode
+from lfengine.errors import Unsupported
+from lfengine.parameters import Point
+
+_DIGITS = 3
+_ACCURACY = 1e-6
+_SHORTEST_STEP = 1e-4
+_MOST_STEPS = 80
+
+
+@dataclass(frozen=True)
+class Branch:
+    """Enough to find a mode again: its sector, a rough coupling, and how many modes to search."""
+
+    first: int
+    coupling: complex
+    count: int
+
+    def sector(self, point: Point, grid: Grid, order: int, waves: int) -> Sector:
+        stride = 1 if point.epsilon else 2
+        return Sector(point, grid.radial(order, waves), self.first % stride, stride)
+
+
+def follow(point: Point) -> Branch:
+    height = point.sqrt_t.imag if point.sqrt_t.imag < 1 else 0.9
+    corners = [1j * height, complex(point.sqrt_t.real, height), point.sqrt_t]
+    start = replace(point, sqrt_t=corners[0])
+    grid = Grid(start)
+    mode = numbered_mode(start, grid.radial(grid.order(_DIGITS), grid.waves(_DIGITS)), _ACCURACY)
+    branch = Branch(mode.sector.first, mode.coupling, point.state + 3)
+    for here, there in pairwise(corners):
+        branch = _walk(replace(point, sqrt_t=here), there, branch)
+    return branch
+
+
+def _walk(point: Point, goal: complex, branch: Branch) -> Branch:
+    step = min(0.2, abs(point.sqrt_t - 1j))
+    for _ in range(_MOST_STEPS):
+        remaining = goal - point.sqrt_t
+        if not remaining:
+            return branch
+        last = step >= abs(remaining)
+        step = min(step, abs(remaining))
+        target = goal if last else point.sqrt_t + remaining * step / abs(remaining)
+        ahead = replace(point, sqrt_t=target)
+        found = _step(point, ahead, branch, insist=step < _SHORTEST_STEP)
+        if found is None:
+            step /= 2.5
+        else:
+            point, branch, step = ahead, found, step * 1.7
+    raise Unsupported(
+        f"state {point.state} mixes with another near √t = {point.sqrt_t:.4g}, and cannot be "
+        "followed beyond"
+    )
+
+
+def _step(point: Point, ahead: Point, branch: Branch, insist: bool) -> Branch | None:
+    """The branch at `ahead`, or None if the step is too long to tell. Both use one grid."""
+    grid = Grid(ahead)
+    if not avoids_cuts(point, grid.apex):
+        grid = Grid(point)
+        if not avoids_cuts(ahead, grid.apex):
+            return None
+    order, waves = grid.order(_DIGITS), grid.waves(_DIGITS)
+    here = branch.sector(point, grid, order, waves)
+    known = nearest_mode(here, branch.coupling, branch.count, _ACCURACY)
+    if abs(known.coupling / branch.coupling - 1) > 3e-3:
+        return None
+    modes = Sector(ahead, here.radial, here.first, here.stride).modes(branch.count, _ACCURACY)
+    mismatch = [_mismatch(known, mode) for mode in modes]
+    place = mismatch.index(min(mismatch))
+    if mismatch[place] > 0.2 and not insist:
+        return None
+    return Branch(branch.first, modes[place].coupling, place + 3)
+
+
+def _mismatch(known: Mode, candidate: Mode) -> float:
+    return abs(known.overlap(candidate) - 1)
