@@ -7,7 +7,7 @@ from fastapi import Depends, FastAPI
 from fastapi.security import HTTPBearer
 from pydantic.json_schema import models_json_schema
 
-from service import problems, scan_routes, store_routes
+from service import problems, result_routes, scan_routes, store_routes
 from service.dependencies import Manager
 from service.manager import ScanManager
 from service.models import Health
@@ -32,8 +32,9 @@ def create_app(manager: ScanManager, access: Access | None = None) -> FastAPI:
     problems.install_handlers(app)
     # The gate checks the token; this only puts it into the OpenAPI document.
     bearer = [Depends(HTTPBearer(auto_error=False))]
-    for router in (scan_routes.router, store_routes.router):
+    for router in (scan_routes.router, store_routes.router, result_routes.router):
         app.include_router(router, dependencies=bearer)
+    app.include_router(result_routes.pages)
     app.get("/healthz", tags=["service"])(health)
     app.openapi = partial(_with_schemas, app.openapi)  # type: ignore[method-assign]
     return app

@@ -18,7 +18,7 @@ import httpx
 import psutil
 
 PATIENCE = 120
-LFSCAN = [sys.executable, "-c", "from lfscan.cli import main; main()"]
+LFSCAN = [sys.executable, "-m", "lfscan"]
 DASK = [sys.executable, "-m", "dask"]
 ENDED = ("successful", "failed", "cancelled")
 
@@ -118,7 +118,7 @@ class Process:
 
 
 class Server(Process):
-    """`lfscan serve` on `folder/data`. After `kill()`, `start()` brings it back on the same port."""
+    """`lfscan serve` on `folder/data`. After `kill()`, `start()` brings it back on its port."""
 
     def __init__(self, folder, *, workers=1, scheduler=None, token=None, env=None):
         self.data = Path(folder) / "data"

@@ -24,6 +24,8 @@ from worker.values import expand
 
 SUPPORT = "support"
 CONTINUED = "continued"
+# `flag_meanings` is a list of words separated by spaces.
+ROUTE_FLAGS = {route: route.replace(" ", "_") for route in ROUTES}
 
 
 @dataclass(frozen=True)
@@ -150,7 +152,9 @@ def _observable_arrays(
         yield array("_difference", "float64", f"Difference in {name} between the two methods")
     for key, own in observable.companions:
         yield array(f"_{key}", "complex128", f"The {key} that goes with {name}", own)
-    yield _flags(f"{path}_method", f"Route by which {name} was computed", ("none", *ROUTES))
+    yield _flags(
+        f"{path}_method", f"Route by which {name} was computed", ["none", *ROUTE_FLAGS.values()]
+    )
 
 
 def _carrier_arrays(request: ScanRequest, name: str) -> Iterator[Array]:

@@ -8,8 +8,7 @@ import numpy as np
 
 from lfengine import NoSolution, Unsupported
 from lfengine.estimate import Estimate
-from lfengine.routes import ROUTES
-from worker.layout import Array, Stage
+from worker.layout import ROUTE_FLAGS, Array, Stage
 from worker.status import Status
 
 T = TypeVar("T")
@@ -70,9 +69,7 @@ class Outcome:
         arrays = self._stage.by_path
         values = _fitted(parts, arrays)
         if f"{path}_method" in arrays:
-            if estimate.method not in ROUTES:
-                raise ValueError(f"the engine named the unknown route {estimate.method!r}")
-            values[f"{path}_method"] = estimate.method
+            values[f"{path}_method"] = ROUTE_FLAGS[estimate.method]
         self._values |= values
         if estimate.reason:
             self.flag(Status.IMPRECISE, estimate.reason, name)

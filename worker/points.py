@@ -9,13 +9,10 @@ import numpy as np
 import lfengine
 from lfengine import continuation
 from lfengine.observables import OBSERVABLES
-from lfengine.parameters import KINEMATICS
 from worker.layout import SUPPORT, Stage, join, reduced_quantities
 from worker.outcome import Outcome
 from worker.plan import solve_arguments
 from worker.schema import ScanRequest
-
-_KINEMATIC_KEYWORDS = {"sqrt_t", *(name for group in KINEMATICS for name in group)}
 
 
 def solve_point(request: ScanRequest, stage: Stage, index: tuple[int, ...]) -> Outcome:
@@ -40,8 +37,8 @@ def solve_support(request: ScanRequest, stage: Stage, index: tuple[int, ...]) ->
         return outcome
     sqrt_t = complex(positions[index[-1]])
     outcome.put(stage.path("sqrt_t"), sqrt_t)
-    others = without_kinematics(arguments) | {"verify": False}
-    state = outcome.attempt(partial(lfengine.solve, sqrt_t=sqrt_t, **others))
+    at_support = continuation.support_arguments(arguments, sqrt_t)
+    state = outcome.attempt(partial(lfengine.solve, **at_support))
     if state is not None:
         _record_carriers(outcome, request, state)
     return outcome
@@ -52,10 +49,6 @@ def record_observables(
 ) -> None:
     for name in names:
         outcome.record(name, partial(OBSERVABLES[name].evaluate, state, request.grid_axes))
-
-
-def without_kinematics(arguments: dict[str, Any]) -> dict[str, Any]:
-    return {name: value for name, value in arguments.items() if name not in _KINEMATIC_KEYWORDS}
 
 
 def _record_carriers(outcome: Outcome, request: ScanRequest, state: Any) -> None:

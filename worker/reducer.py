@@ -12,11 +12,12 @@ import lfengine
 from lfengine import Unsupported, continuation
 from lfengine.estimate import Estimate
 from lfengine.observables import OBSERVABLES
+from lfengine.verification import second_opinion, verified
 from worker.errors import DamagedStore
 from worker.layout import SUPPORT, join, reduced_quantities
 from worker.outcome import Outcome
 from worker.plan import Plan, solve_arguments
-from worker.points import record_observables, without_kinematics
+from worker.points import record_observables
 from worker.schema import SQRT_T
 from worker.status import Status
 from worker.store.reading import open_arrays
@@ -68,7 +69,7 @@ class Reducer:
     def _record(self, outcome: Outcome, index: tuple[int, ...], mass: float) -> None:
         # Read outside `record`: a damaged store fails the scan, not the point.
         support = self._support(index[: self._shared])
-        arguments = without_kinematics(solve_arguments(self._request, self._target.point(index)))
+        arguments = solve_arguments(self._request, self._target.point(index))
         for name in self._names:
             compute = partial(self._continue, name, support, mass, arguments)
             outcome.record(self._target.path(name), compute)
@@ -79,11 +80,26 @@ class Reducer:
         grid, tolerance = self._request.grid_axes, self._request.tolerance
         values, errors = support.carriers[name]
         try:
-            return continuation.continue_to(
+            estimate = continuation.continue_to(
                 name, grid, support.sqrt_t, values, errors, mass, tolerance, arguments=arguments
             )
         except Unsupported as error:
             raise Unsupported(f"{error}{support.commonest_fault}") from None
+        return self._verified(name, estimate, arguments) if self._request.verify else estimate
+
+    def _verified(self, name: str, estimate: Estimate, arguments: dict[str, Any]) -> Estimate:
+        """Compare with a solve at the target mass itself."""
+        request = self._request
+        method = second_opinion(request.model, name, estimate)
+        if not method:
+            return estimate
+        other = arguments | {"method": "auto" if request.method == "auto" else method}
+
+        def directly() -> Estimate:
+            state = lfengine.solve(**other | {"verify": False})
+            return OBSERVABLES[name].evaluate(state, request.grid_axes)
+
+        return verified(estimate, directly)
 
     def _support(self, outer: tuple[int, ...]) -> _Support:
         if self._latest is None or self._latest[0] != outer:
