@@ -4,5 +4,5 @@ name: Spectrum
 parameters:
   beta: 0.15
   state: [0, 1]
-  coupling: {start: 0.5, stop: 6, num: 12}
+  coupling: {start: 0.25, stop: 2.5, num: 10}
 observables: [mass]

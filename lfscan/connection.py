@@ -7,7 +7,7 @@ from typing import IO, Any, TypeVar
 
 import httpx
 
-from lfscan.errors import LfscanError, ServerError, Unreachable
+from lfscan.errors import BadArgument, LfscanError, ServerError, Unreachable
 
 T = TypeVar("T")
 
@@ -30,7 +30,7 @@ class Connection:
     def __init__(self, url: str, token: str, patience: float) -> None:
         address = _address(url)
         if not (token.isascii() and token.isprintable()):
-            raise LfscanError("the token must consist of printable ASCII characters")
+            raise BadArgument("the token must consist of printable ASCII characters")
         self.url = str(address).rstrip("/")
         self._patience = patience
         self._has_answered = False
@@ -123,9 +123,9 @@ def _address(url: str) -> httpx.URL:
     except httpx.InvalidURL:
         address = httpx.URL()
     if address.userinfo or address.query:
-        raise LfscanError("the server's address takes no credentials or query; use LFSCAN_TOKEN")
+        raise BadArgument("the server's address takes no credentials or query; use LFSCAN_TOKEN")
     if address.scheme not in ("http", "https") or not address.host or (address.port or 0) > 65535:
-        raise LfscanError(f"{url!r} is not a server's address, such as http://127.0.0.1:8000")
+        raise BadArgument(f"{url!r} is not a server's address, such as http://127.0.0.1:8000")
     return address
 
 

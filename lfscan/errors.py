@@ -7,7 +7,11 @@ class LfscanError(Exception):
     """Something went wrong that the message explains to a user."""
 
 
-class RequestFileError(LfscanError, ValueError):
+class BadArgument(LfscanError, ValueError):
+    """What the user gave cannot be used."""
+
+
+class RequestFileError(BadArgument):
     """A request file cannot be read without guessing."""
 
 

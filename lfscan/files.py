@@ -7,7 +7,7 @@ from contextlib import contextmanager
 from pathlib import Path
 from typing import BinaryIO
 
-from lfscan.errors import LfscanError
+from lfscan.errors import BadArgument, LfscanError
 
 FORMATS = {".csv": "csv", ".dat": "dat", ".json": "json", ".npy": "npy", ".nc": "netcdf"}
 
@@ -45,5 +45,5 @@ def whole_file(path: Path, overwrite: bool) -> Iterator[BinaryIO]:
 def format_of(path: Path) -> str:
     if path.suffix.lower() not in FORMATS:
         suffixes = ", ".join(FORMATS)
-        raise LfscanError(f"{path} names no format; end it in one of {suffixes}, or give a format")
+        raise BadArgument(f"{path} names no format; end it in one of {suffixes}, or give a format")
     return FORMATS[path.suffix.lower()]

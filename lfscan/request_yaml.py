@@ -121,7 +121,7 @@ class _Reader:
 
 def _check_commas(event: Any, inside: str) -> None:
     """`[0,5, 1,5]` has commas of two kinds, and may mean two numbers or four."""
-    parts = [part.strip() for part in re.split(r",\s+|;", inside.strip())]
+    parts = [part.strip() for part in re.split(r", +(?=\S)|;", inside.strip())]
     paired = [part for part in parts if _DECIMAL_COMMA.fullmatch(part)]
     if len(parts) > 1 and paired and "." not in inside:
         raise _refusal(event, f"{paired[0]} may be one number or two; {_USE_A_POINT}")

@@ -10,7 +10,7 @@ from urllib.parse import quote
 
 from lfscan.archive import load_dataset, unpack
 from lfscan.connection import Connection, pauses
-from lfscan.errors import LfscanError, ScanFailed
+from lfscan.errors import BadArgument, ScanFailed
 from lfscan.files import check_target, format_of, whole_file
 from lfscan.terminal import progress_bar
 
@@ -29,7 +29,7 @@ def scan_path(scan_id: str) -> str:
 def segment(name: str) -> str:
     """A name as one part of a URL's path, which cannot lead to another route."""
     if not name.strip(".") or "/" in name:
-        raise LfscanError(f"{name!r} is not the name of a scan or a variable")
+        raise BadArgument(f"{name!r} is not the name of a scan or a variable")
     return quote(name, safe="", errors="replace")
 
 
@@ -131,7 +131,7 @@ def _as_query(choice: Any) -> str:
     choice = choice.__array__().tolist() if hasattr(choice, "__array__") else choice
     if isinstance(choice, slice):
         if choice.step is not None:
-            raise LfscanError("a range takes no step; give the values as a list")
+            raise BadArgument("a range takes no step; give the values as a list")
         return ":".join("" if end is None else str(end) for end in (choice.start, choice.stop))
     if isinstance(choice, list | tuple | range):
         return "".join(f"{value}," for value in choice)

@@ -8,7 +8,7 @@ from typing import NoReturn
 
 import click
 
-from lfscan.errors import LfscanError, RequestFileError, ServerError
+from lfscan.errors import BadArgument, LfscanError, ServerError
 from lfscan.terminal import printable
 
 FAILED, BAD_INPUT, INTERRUPTED = 1, 2, 130
@@ -40,7 +40,7 @@ def _account(error: Exception) -> tuple[str, int]:
 
     if isinstance(error, InvalidRequest):
         return "the request is not valid\n  " + str(error).replace("\n", "\n  "), BAD_INPUT
-    if isinstance(error, RequestFileError | BadSelection):
+    if isinstance(error, BadArgument | BadSelection):
         return str(error), BAD_INPUT
     if isinstance(error, ServerError):
         return str(error), BAD_INPUT if error.status in (400, 413, 422) else FAILED

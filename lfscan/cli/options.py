@@ -6,7 +6,6 @@ from typing import Any
 import click
 
 from lfscan.client import DEFAULT_URL, Client
-from lfscan.errors import LfscanError
 from lfscan.files import FORMATS
 from lfscan.request_file import read_request, read_stream
 
@@ -21,10 +20,7 @@ def _read(context: click.Context, parameter: click.Parameter, path: str) -> dict
 
 
 def _connect(context: click.Context, parameter: click.Parameter, url: str) -> Client:
-    try:
-        return context.with_resource(Client(url))
-    except LfscanError as error:
-        raise click.UsageError(str(error)) from None
+    return context.with_resource(Client(url))
 
 
 def _pairs(context: click.Context, parameter: click.Parameter, texts: list[str]) -> dict[str, str]:

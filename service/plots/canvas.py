@@ -37,6 +37,11 @@ def render(figure: Figure, image_type: str, dpi: int = 150) -> bytes:
     return image.getvalue()
 
 
+def prepare(figure: Figure, width: float, height: float) -> None:
+    figure.set_size_inches(width, height)
+    figure.set_layout_engine("constrained", w_pad=0.08, h_pad=0.08)
+
+
 def dress(axes: Axes) -> None:
     axes.tick_params(which="both", direction="in", top=True, right=True)
     axes.grid(color="0.92", linewidth=0.6)

@@ -25,11 +25,13 @@ _GRADED = LinearSegmentedColormap.from_list(
 
 
 def draw_curves(axes: Axes, sheet: Sheet) -> None:
+    is_sparse = sheet.values.shape[1] <= MOST_MARKERS and sheet.levels.size <= MOST_IN_LEGEND
     for row, colour in enumerate(_colours(sheet.levels)):
-        at, values, errors = sheet.abscissa[row], sheet.values[row], sheet.errors[row]
-        _draw_curve(axes, at, np.where(sheet.is_ok[row], values, np.nan), errors, colour, True)
+        solid = {"color": colour, "linewidth": 1.5, "markersize": 3.5}
+        _draw_curve(axes, sheet, row, sheet.is_ok[row], is_sparse, solid)
         if sheet.is_doubtful[row].any():
-            _draw_curve(axes, at, np.where(sheet.is_ok[row], np.nan, values), errors, colour, False)
+            dashed = {"color": colour, "linewidth": 1, "markersize": 4.5, "ls": "--", "mfc": "w"}
+            _draw_curve(axes, sheet, row, sheet.is_doubtful[row], is_sparse, dashed)
     if sheet.abscissa_label:
         _span(axes, sheet.abscissa)
     else:
@@ -46,22 +48,14 @@ def add_key(figure: Figure, name: str, levels: np.ndarray) -> None:
 
 
 def _draw_curve(
-    axes: Axes, at: np.ndarray, values: np.ndarray, errors: np.ndarray, colour: Any, is_ok: bool
+    axes: Axes, sheet: Sheet, row: int, part: np.ndarray, mark_all: bool, style: dict[str, Any]
 ) -> None:
+    at, errors, colour = sheet.abscissa[row], sheet.errors[row], style["color"]
+    values = np.where(part, sheet.values[row], np.nan)
     present = np.pad(np.isfinite(values), 1)
     # A point without neighbours has neither line nor band, and would not be seen.
     alone = present[1:-1] & ~present[:-2] & ~present[2:]
-    axes.plot(
-        at,
-        values,
-        color=colour,
-        linestyle="-" if is_ok else "--",
-        linewidth=1.5 if is_ok else 1.0,
-        marker="o",
-        markersize=3.5 if is_ok else 4.5,
-        markerfacecolor=colour if is_ok else "white",
-        markevery=None if at.size <= MOST_MARKERS else alone.tolist(),
-    )
+    axes.plot(at, values, marker="o", markevery=None if mark_all else alone.tolist(), **style)
     axes.fill_between(at, values - errors, values + errors, color=colour, alpha=0.2, linewidth=0)
     if alone.any():
         axes.vlines(at[alone], (values - errors)[alone], (values + errors)[alone], color=colour)

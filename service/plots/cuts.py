@@ -12,7 +12,7 @@ from lfengine.contour.cuts import Geometry, geometry
 from lfengine.errors import Unsupported
 from lfengine.observables import AXES
 from lfengine.parameters import MODELS, PARAMETERS, Point
-from service.plots.canvas import dress
+from service.plots.canvas import dress, prepare
 from service.plots.curves import PALETTE
 from service.plots.labels import add_heading, label, request_of
 from service.selection import BadSelection, Choices, narrow
@@ -33,11 +33,12 @@ def plot_cuts(figure: Figure, dataset: xr.Dataset, choices: Choices) -> None:
     model = request_of(dataset).get("model", "ladder")
     values = {name: fixed[name] for name in MODELS[model].parameters if name in fixed}
     point = Point(_sqrt_t(chosen, fixed), **values)
-    figure.set_size_inches(7.4, 5.6)
-    figure.set_layout_engine("constrained")
-    _draw(figure.add_subplot(), _geometry(point, alpha, model), _reach(point))
+    prepare(figure, 7.4, 5.6)
+    plane = _geometry(point, alpha, model)
+    _draw(figure.add_subplot(), plane, _reach(point, plane))
     several = [label(dim) for dim, size in free.items() if size > 1]
     notes = [f"Showing the first value of {', '.join(several)}"] if several else []
+    notes += [] if plane.contour.size else ["No contour avoids the cuts at this point and α"]
     add_heading(figure, dataset, {**fixed, "alpha": alpha}, notes)
 
 
@@ -70,9 +71,11 @@ def _geometry(point: Point, alpha: float, model: str) -> Geometry:
         raise BadSelection("selection", f"this point has no contour: {error}") from error
 
 
-def _reach(point: Point) -> float:
-    """Half the width of a window that holds the ends of all cuts."""
-    return 1.2 * (2 * abs(point.sqrt_t) + max(1 + abs(point.epsilon), point.gamma**0.5))
+def _reach(point: Point, plane: Geometry) -> float:
+    """Half the width of the window. A distant kernel cut must not squeeze the others."""
+    poles = 2 * abs(point.sqrt_t) + max(1 + abs(point.epsilon), point.gamma**0.5)
+    kernel = max((abs(line).max() for line in plane.cuts.get("kernel", ())), default=0.0)
+    return 1.15 * (max(poles, kernel) if kernel < 3 * poles else poles)
 
 
 def _draw(axes: Axes, plane: Geometry, reach: float) -> None:
@@ -86,7 +89,7 @@ def _draw(axes: Axes, plane: Geometry, reach: float) -> None:
         colour = PALETTE[number % len(PALETTE)]
         drawn = [axes.plot(z.real, z.imag, color=colour, label=name)[0] for z in lines]
         handles += drawn[:1]
-    if np.size(plane.contour):
+    if plane.contour.size:
         handles += axes.plot(plane.contour.real, plane.contour.imag, "k--", label="contour")
     axes.set(xlim=(-reach, reach), ylim=(-reach, reach), aspect="equal")
     axes.set(xlabel=r"$\mathrm{Re}\,\sqrt{x}$", ylabel=r"$\mathrm{Im}\,\sqrt{x}$")

@@ -6,7 +6,7 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from service.plots.canvas import dress
+from service.plots.canvas import dress, prepare
 from service.plots.curves import add_key, draw_curves
 from service.plots.labels import add_heading, label, setting
 from service.plots.layout import Layout, arrange
@@ -46,9 +46,8 @@ def _panels(shown: Slice, dim: str | None) -> list[Slice]:
 
 
 def _subplots(figure: Figure, rows: int, columns: int) -> np.ndarray:
-    figure.set_size_inches(5.2 + 2.2 * columns, 2.8 + 1.9 * rows)
-    figure.set_layout_engine("constrained")
-    grid = figure.subplots(rows, columns, sharex="col", sharey="row", squeeze=False)
+    prepare(figure, 5.2 + 2.2 * columns, 2.8 + 1.9 * rows)
+    grid = figure.subplots(rows, columns, sharex="col", squeeze=False)
     for axes in grid.flat:
         dress(axes)
     return grid
@@ -58,6 +57,10 @@ def _draw_row(
     figure: Figure, row: list[Axes], sheets: list[Sheet], layout: Layout, prefix: str
 ) -> None:
     quantity = prefix + label(layout.shown.name)
+    if layout.is_map or layout.shown.name == "coupling" or _are_of_like_size(sheets):
+        for axes in row[1:]:
+            axes.sharey(row[0])
+            axes.tick_params(labelleft=False)
     if layout.is_map:
         norm = shared_norm(sheets)
         meshes = [draw_map(axes, sheet, norm) for axes, sheet in zip(row, sheets, strict=True)]
@@ -66,12 +69,24 @@ def _draw_row(
     else:
         for axes, sheet in zip(row, sheets, strict=True):
             draw_curves(axes, sheet)
+            if layout.along == "x" and all(map(_falls_by_decades, sheets)):
+                axes.set_yscale("log")
         row[0].set_ylabel(quantity)
         if layout.shown.name == "coupling":
             _add_pi_c(row[-1], prefix)
     for axes, sheet in zip(row, sheets, strict=True):
         if np.isnan(sheet.values).all():
             axes.text(0.5, 0.5, "no values", ha="center", color="0.5", transform=axes.transAxes)
+
+
+def _are_of_like_size(sheets: list[Sheet]) -> bool:
+    sizes = [np.nanmax(abs(sheet.values), initial=0.0) for sheet in sheets]
+    return max(sizes) <= 4 * min(sizes)
+
+
+def _falls_by_decades(sheet: Sheet) -> bool:
+    known = sheet.values[np.isfinite(sheet.values)]
+    return known.size > 0 and 0 < 100 * known.min() < known.max()
 
 
 def _add_pi_c(axes: Axes, prefix: str) -> None:
@@ -91,6 +106,6 @@ def _bad_points(shown: Slice, sheets: list[Sheet], layout: Layout) -> list[str]:
         return []
     note = f"Points not ok: {', '.join(listed)}"
     if any(sheet.is_doubtful.any() for sheet in sheets):
-        mark = "crossed" if layout.is_map else "dashed, with open circles"
+        mark = "crossed" if layout.is_map else "dashed or hollow"
         note += f" (values that they keep are {mark})"
     return [note]
