@@ -7,33 +7,37 @@ from typing import NamedTuple
 import numpy as np
 
 from lfengine.contour.grid import MOST_PANELS, Grid, panel_edges
-from lfengine.contour.path import Contour, contour_for
+from lfengine.contour.path import Contour, contour_for, paper_contour
 from lfengine.contour.singularities import light_front_poles, singularities
 from lfengine.contour.solver import Resolution, Solution
 from lfengine.parameters import Point
 
 RESOLUTIONS = (
-    Resolution(6, 10, 1e-5),
-    Resolution(8, 14, 1e-6),
-    Resolution(11, 24, 1e-8),
-    Resolution(14, 40, 1e-10),
-    Resolution(17, 64, 1e-12),
-    Resolution(20, 96, 1e-13),
+    Resolution(6, 10, 1e-4),
+    Resolution(8, 14, 1e-5),
+    Resolution(11, 24, 1e-7),
+    Resolution(14, 40, 1e-9),
+    Resolution(17, 64, 1e-11),
+    Resolution(20, 96, 1e-12),
 )
 _LARGEST_KERNEL = 6e6
 _MOST_SHARED_PANELS = 14
 _LARGEST_BATCH = 24
+# From this β on the real axis is no more accurate, so it does not earn a batch of its own.
+_HEAVY_EXCHANGE = 2.0
 
 Solver = Callable[[Point, np.ndarray, np.ndarray, Resolution], Solution]
 
 
 class Profile(NamedTuple):
-    """ψ by α and node at one resolution; `shallow` comes from a fraction one term shorter."""
+    """ψ at one resolution, indexed by the depth of the fraction in ω, by α and by node.
+
+    The depths are one less than asked for, that depth, and one more, as far as the grid allows.
+    """
 
     x: np.ndarray
     dx: np.ndarray
     psi: np.ndarray
-    shallow: np.ndarray
     doubt: np.ndarray
     accuracy: float
 
@@ -63,12 +67,12 @@ class Batch:
     def profile(self, resolution: Resolution, depth: int) -> Profile:
         if (resolution, depth) not in self._profiles:
             solution = self.solve(resolution)
-            r, dr, psi = solution.grid.r, solution.grid.dr, solution.wave_function(depth)
             self.parity = solution.parity
-            # The coarsest grid only ever serves as the next one's comparison.
-            shallow = psi if resolution == RESOLUTIONS[0] else solution.wave_function(depth - 1)
+            # The coarsest grids hold the higher waves too poorly for the deeper fractions.
+            depths = [depth - 1, depth, depth + 1][: RESOLUTIONS.index(resolution) + 1]
+            r, dr, psi = solution.grid.r, solution.grid.dr, solution.wave_function(depths)
             self._profiles[resolution, depth] = Profile(
-                r * r, 2 * r * dr, psi, shallow, solution.doubt, resolution.accuracy
+                r * r, 2 * r * dr, psi, solution.doubt, resolution.accuracy
             )
         return self._profiles[resolution, depth]
 
@@ -76,6 +80,9 @@ class Batch:
 def batches(point: Point, model: str, solver: Solver, alpha: np.ndarray) -> list[Batch]:
     """Group the α by contour. Those without a usable contour are left out."""
     contours = [contour_for(point, float(value), model) for value in alpha]
+
+    if point.beta >= _HEAVY_EXCHANGE and not all(c is None or c.is_real for c in contours):
+        contours = [paper_contour(point, float(value)) for value in alpha]
 
     def divide(index: np.ndarray) -> Iterator[Batch]:
         # The contour for the largest |α| passes through the gaps of all the others.

@@ -10,9 +10,31 @@ wherever those cuts pinch the path of integration. Here the last terms repeat fo
 That tail sums to a square root, which has a true cut.
 """
 
+from collections.abc import Callable, Sequence
+
 import numpy as np
 
+from lfengine.contour.projection import Samples
+
+Continuation = Callable[[Samples], np.ndarray]
+
 _EXHAUSTED = 1e-13
+
+
+def continuation(waves: np.ndarray, depths: Sequence[int]) -> Continuation:
+    """Γ at any ω, for each of the depths, from waves indexed by n, α and node."""
+    a, b = fraction_terms(waves.reshape(len(waves), -1), max(depths))
+    return lambda at: continued_amplitude(a[:, at.pair], b[:, at.pair], at.omega, depths)
+
+
+def continued_change(base: np.ndarray, change: np.ndarray, depths: Sequence[int]) -> Continuation:
+    """The continuation of `change`, as the derivative of that of base + step · change."""
+    # Measure the step against the trend of the base's waves, since its odd ones can vanish.
+    top = 2 * max(depths)
+    trend = np.abs(base[0]) * np.abs(base[top] / base[0]) ** np.linspace(0, 1, top + 1)[:, None, None]
+    step = 1e-3 / (np.abs(change[: top + 1]) / trend).max(axis=0)
+    up, down = (continuation(base + sign * step * change, depths) for sign in (1, -1))
+    return lambda at: (up(at) - down(at)) / (2 * step.ravel()[at.pair])
 
 
 def fraction_terms(waves: np.ndarray, depth: int) -> tuple[np.ndarray, np.ndarray]:
@@ -32,20 +54,32 @@ def fraction_terms(waves: np.ndarray, depth: int) -> tuple[np.ndarray, np.ndarra
     return np.array(a), np.array(b)
 
 
-def conjugate_variables(omega: np.ndarray) -> np.ndarray:
-    """The two solutions s of ω = (s + 1/s)/2, stacked."""
-    large = omega * (1 + np.sqrt(1 - 1 / omega**2))
-    return np.stack([1 / large, large])
+def continued_amplitude(
+    a: np.ndarray, b: np.ndarray, omega: np.ndarray, depths: Sequence[int]
+) -> np.ndarray:
+    """Γ(ω) for each of the depths, at which the term aₖ, bₖ starts to repeat."""
+    large = omega * (1 + _sqrt(1 - 1 / (omega * omega)))
+    s = np.stack([1 / large, large])
+    inverse_squared = s[::-1] * s[::-1]
+    found = []
+    for depth in depths:
+        offset = s - a[depth]
+        # This form of the root runs its cut from the two branch points into s = 0, between them.
+        below = 0.5 * (offset + s * _sqrt((offset * offset - 4 * b[depth]) * inverse_squared))
+        # The fraction is above/below; keeping the two apart saves the divisions.
+        above = np.ones(1)
+        for k in range(depth, 0, -1):
+            above, below = below, (s - a[k - 1]) * below - b[k] * above
+        difference = above[0] * below[1] - above[1] * below[0]
+        found.append(b[0] * difference / (below[0] * below[1] * (s[1] - s[0])))
+    return np.array(found)
 
 
-def continued_amplitude(a: np.ndarray, b: np.ndarray, s: np.ndarray) -> np.ndarray:
-    """Γ at the ω of `conjugate_variables`, with the last of the terms repeating."""
-    offset = s - a[-1]
-    # This form of the root runs its cut from the two branch points into s = 0, between them.
-    tail = offset + s * np.sqrt((offset * offset - 4 * b[-1]) * s[::-1] ** 2)
-    tail *= 0.5
-    for k in range(len(a) - 1, 0, -1):
-        np.divide(b[k], tail, out=tail)
-        np.subtract(s, tail, out=tail)
-        tail -= a[k - 1]
-    return b[0] * (tail[1] - tail[0]) / (tail[0] * tail[1] * (s[1] - s[0]))
+def _sqrt(z: np.ndarray) -> np.ndarray:
+    """The principal root in real arithmetic, which NumPy vectorises, unlike its complex root."""
+    major = np.sqrt(0.5 * (np.abs(z) + np.abs(z.real)))
+    minor = 0.5 * np.abs(z.imag) / major
+    root, right = np.empty_like(z), z.real >= 0
+    root.real = np.where(right, major, minor)
+    root.imag = np.copysign(np.where(right, minor, major), z.imag)
+    return root

@@ -1,7 +1,7 @@
 """From ψ along the contour to φ = ∫dx ψ, u = ∫dx ψ², and ψ at real x.
 
-Each function compares a fine profile with a coarse one and with a shallower fraction in ω. It
-returns the value, the error of the discretisation, and the error of the continuation in ω.
+Each function compares a fine profile with a coarse one and with other depths of the
+fraction in ω. It returns the value, the error of the discretisation, and the error of the continuation in ω.
 """
 
 from typing import NamedTuple
@@ -13,6 +13,10 @@ from lfengine.contour.singularities import light_front_poles
 from lfengine.spm import SPM
 
 
+# A shallower fraction can differ from the chosen one by less than the error of either.
+_DEPTH_WEIGHTS = np.array([2.0, 0.0, 1.0])
+
+
 class Comparison(NamedTuple):
     value: np.ndarray
     grid_error: np.ndarray
@@ -21,30 +25,31 @@ class Comparison(NamedTuple):
 
 def integral(power: int, batch: Batch, coarse: Profile, fine: Profile) -> Comparison:
     """∫dx ψ^power along the contour, where ψ is analytic."""
-    value = fine.psi**power @ fine.dx
-    size = np.abs(fine.psi**power) @ np.abs(fine.dx)
-    grid_error = np.abs(value - coarse.psi**power @ coarse.dx)
+    integrand = fine.psi**power
+    values, size = integrand @ fine.dx, np.abs(integrand[1]) @ np.abs(fine.dx)
+    grid_error = np.abs(values[0] - coarse.psi[0] ** power @ coarse.dx)
+    grid_error += power * (fine.doubt + fine.accuracy) * size
     # Absolute values under the integral, so that the error cannot vanish by accident.
-    depth_error = np.abs(fine.psi**power - fine.shallow**power) @ np.abs(fine.dx)
-    return Comparison(value, grid_error + power * (fine.doubt + fine.accuracy) * size, depth_error)
+    return Comparison(values[1], grid_error, _depth_error(integrand) @ np.abs(fine.dx))
 
 
 def on_real_axis(x: np.ndarray, batch: Batch, coarse: Profile, fine: Profile) -> Comparison:
-    """ψ by α and real x, through a second SPM from the contour's nodes."""
-    fits = np.array([_continued(x, batch, fine, fine.psi, nodes) for nodes in _NODE_SETS])
-    value, spread = _consensus(fits)
-    shallow = _continued(x, batch, fine, fine.shallow, slice(None))
-    rough = _continued(x, batch, coarse, coarse.psi, slice(None))
+    """ψ by α and real x, through a second SPM from three interleaved sets of nodes."""
+    fits = [_continued(x, batch, fine, fine.psi, slice(k, None, 3)) for k in range(3)]
+    values, spread = _consensus(np.array(fits))
+    rough = _continued(x, batch, coarse, coarse.psi[0], slice(0, None, 2))
     total = integral(1, batch, coarse, fine)
-    share = np.abs(value) / (np.abs(fine.psi) @ np.abs(fine.dx))[:, None]
+    share = np.abs(values[1]) / (np.abs(fine.psi[1]) @ np.abs(fine.dx))[:, None]
     return Comparison(
-        value,
-        spread + np.abs(value - rough) + share * total.grid_error[:, None],
-        np.abs(value - shallow) + share * total.depth_error[:, None],
+        values[1],
+        spread[1] + np.abs(values[0] - rough) + share * total.grid_error[:, None],
+        _depth_error(values) + share * total.depth_error[:, None],
     )
 
 
-_NODE_SETS = (slice(None), slice(0, None, 2), slice(1, None, 2))
+def _depth_error(by_depth: np.ndarray) -> np.ndarray:
+    changes = np.abs(by_depth - by_depth[1]).T * _DEPTH_WEIGHTS[: len(by_depth)]
+    return changes.T.max(axis=0)
 
 
 def _continued(
@@ -55,13 +60,13 @@ def _continued(
     pole = sum(weight * mass_squared for weight, mass_squared in poles)
     scale = (1 + batch.point.beta) ** 2
     known = profile.x[nodes]
-    flat = psi[:, nodes] * (known + pole) * (known + scale)
-    lost = ~np.isfinite(flat).all(axis=1)
-    flat[lost] = 0
-    noise = profile.accuracy * np.abs(flat).max(axis=1)
-    fraction = SPM(known / (known + scale), flat.T, noise=noise, strict=False)
-    continued = fraction(x / (x + scale)).T / (x + pole) / (x + scale)
-    return np.where(lost[:, None], np.nan, continued)
+    flat = np.moveaxis(psi[..., nodes] * (known + pole) * (known + scale), -1, 0)
+    lost = ~np.isfinite(flat).all(axis=0)
+    flat[:, lost] = 0
+    noise = profile.accuracy * np.abs(flat).max(axis=0)
+    fraction = SPM(known / (known + scale), flat, noise=noise, strict=False)
+    continued = np.where(lost, np.nan, fraction(x / (x + scale)))
+    return np.moveaxis(continued, 0, -1) / (x + pole) / (x + scale)
 
 
 def _consensus(fits: np.ndarray) -> tuple[np.ndarray, np.ndarray]:

@@ -7,16 +7,17 @@ R_ε the real ω axis passes between them, but often narrowly. Any other straigh
 gives the same integral, so each node takes the line with the widest berth.
 """
 
+from collections.abc import Callable
 from typing import Any, NamedTuple
 
 import numpy as np
 
-from lfengine.contour.fraction import conjugate_variables
 from lfengine.contour.singularities import Singularity, light_front_poles, singularities
 from lfengine.parameters import Point
 from lfengine.propagators import propagator_product
 
 _NARROWEST = 0.02
+_PIECE = 3000
 
 
 class _Line(NamedTuple):
@@ -29,40 +30,51 @@ class _Line(NamedTuple):
     far: Any
 
 
-class OmegaRule:
-    """Points ω and weights, G₀ included, for every pair of α and r, joined into flat arrays."""
+class Samples(NamedTuple):
+    """Points of the ω rule. `pair` numbers their combination of α and r, with r running fastest."""
 
-    def __init__(
-        self, point: Point, model: str, alpha: np.ndarray, r: np.ndarray, accuracy: float
-    ) -> None:
-        self._shape = (len(alpha), len(r))
-        alpha, r = np.repeat(alpha, len(r)), np.tile(r, len(alpha))
-        line = _widest_line(point, model, alpha, r)
-        self._blocked = ~(line.berth > _NARROWEST)
-        # The trapezoidal rule in τ, for z = centre + direction · near · sinh τ.
-        digits = -np.log(accuracy)
-        step = 2 * np.pi * np.where(self._blocked, 1, np.minimum(line.berth, 1.3)) / digits
-        # The integrand falls as 1/z³ beyond the farthest singularity, and as 1/z² well before it.
-        reach = np.minimum(np.log(2 * line.far / line.near) + digits / 2.3, digits + 8)
-        self._counts = 2 * np.ceil(np.where(self._blocked, 1, reach / step)).astype(int)
-        self._starts = np.cumsum(self._counts) - self._counts
-        index = np.arange(self._counts.sum()) - self.spread(self._starts + (self._counts - 1) / 2)
-        tau, slope = index * self.spread(step), line.direction * line.near
-        z = self.spread(line.centre) + self.spread(slope) * np.sinh(tau)
-        self.alpha, self.r = self.spread(alpha), self.spread(r)
-        self.omega = z * self.spread(0.5 / (r * point.sqrt_t))
-        self.s = conjugate_variables(self.omega)
-        self._weights = self.spread(slope * step / (1j * np.pi)) * np.cosh(tau)
-        self._weights *= propagator_product(point, self.r, self.omega, self.alpha)
+    pair: np.ndarray
+    alpha: np.ndarray
+    r: np.ndarray
+    omega: np.ndarray
 
-    def spread(self, values: np.ndarray) -> np.ndarray:
-        """Repeat the value of each pair, along the last axis, for all its points."""
-        return np.repeat(values, self._counts, axis=-1)
 
-    def project(self, amplitude: np.ndarray) -> np.ndarray:
-        """ψ by α and r, from Γ at the points."""
-        psi = np.add.reduceat(self._weights * amplitude, self._starts)
-        return np.where(self._blocked, np.nan, psi).reshape(self._shape)
+def project(
+    point: Point,
+    model: str,
+    alpha: np.ndarray,
+    r: np.ndarray,
+    accuracy: float,
+    amplitudes: Callable[[Samples], np.ndarray],
+) -> np.ndarray:
+    """ψ by variant, α and r, for the variants of Γ that `amplitudes` stacks along a first axis."""
+    shape = (-1, len(alpha), len(r))
+    alpha, r = np.repeat(alpha, len(r)), np.tile(r, len(alpha))
+    line = _widest_line(point, model, alpha, r)
+    step, counts = _trapezoids(line, accuracy)
+    slope, to_omega = line.direction * line.near, 0.5 / (r * point.sqrt_t)
+    pieces = []
+    # Pieces that fit into the processor's cache run twice as fast as the whole.
+    for pairs in np.array_split(np.arange(len(r)), min(1 + counts.sum() // _PIECE, len(r))):
+        starts = np.cumsum(counts[pairs]) - counts[pairs]
+        pair = np.repeat(pairs, counts[pairs])
+        index = np.arange(len(pair)) - np.repeat(starts + (counts[pairs] - 1) / 2, counts[pairs])
+        tau = index * step[pair]
+        omega = (line.centre[pair] + slope[pair] * np.sinh(tau)) * to_omega[pair]
+        at = Samples(pair, alpha[pair], r[pair], omega)
+        weights = np.cosh(tau) * propagator_product(point, at.r, omega, at.alpha)
+        pieces.append(np.add.reduceat(weights * amplitudes(at), starts, axis=1))
+    psi = np.concatenate(pieces, axis=1) * (slope * step / (1j * np.pi))
+    return np.where(line.berth > _NARROWEST, psi, np.nan).reshape(shape)
+
+
+def _trapezoids(line: _Line, accuracy: float) -> tuple[np.ndarray, np.ndarray]:
+    """The step in τ and the number of points, for z = centre + direction · near · sinh τ."""
+    digits, open_ = -np.log(accuracy), line.berth > _NARROWEST
+    step = 2 * np.pi * np.where(open_, np.minimum(line.berth, 1.3), 1) / digits
+    # The integrand falls as 1/z³ beyond the farthest singularity, and as 1/z² well before it.
+    reach = np.minimum(np.log(2 * line.far / line.near) + digits / 2.3, digits + 8)
+    return step, 2 * np.ceil(np.where(open_, reach / step, 1)).astype(int)
 
 
 def _widest_line(point: Point, model: str, alpha: np.ndarray, r: np.ndarray) -> _Line:

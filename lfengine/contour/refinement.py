@@ -11,10 +11,11 @@ from lfengine.contour.profiles import Comparison
 Result = tuple[np.ndarray, np.ndarray]
 Reduction = Callable[[Batch, Profile, Profile], Comparison]
 
-# A deeper fraction gains about a digit, but needs the waves to many more.
-_DEPTH, _GREATER_DEPTH = 3, 5
-# Worth one more refinement even where the tolerance is met.
-_AMBITION = 1e-3
+# A deeper fraction gains about a digit where the cuts of Γ are nearly straight, which a small
+# error shows. Where they curve, it loses.
+_CONVERGING = 4e-3
+# Below this error, two depths that agree can be trusted without a third.
+_CLEAR_AGREEMENT = 3e-3
 
 
 class Best:
@@ -33,10 +34,11 @@ class Best:
         choice = worst.argmin(axis=0), np.arange(worst.shape[1])
         return values[choice], errors[choice]
 
-    def within(self, tolerance: float, scale: float = 0.0) -> bool:
+    @property
+    def relative_error(self) -> float:
         value, error = self.result
-        size = np.abs(value[np.isfinite(error)]).max(initial=scale)
-        return bool(error.max(initial=0.0) <= tolerance * size)
+        size = np.abs(value[np.isfinite(error)]).max(initial=1e-300)
+        return float(error.max(initial=0.0) / size)
 
 
 def converged(values: Iterable[tuple[np.ndarray, np.ndarray]], tolerance: float) -> Result:
@@ -44,7 +46,7 @@ def converged(values: Iterable[tuple[np.ndarray, np.ndarray]], tolerance: float)
     best = Best()
     for (coarse, _), (fine, doubt) in pairwise(values):
         best.add(fine, np.abs(fine - coarse) + (doubt + 1e-14) * np.abs(fine))
-        if best.within(tolerance):
+        if best.relative_error <= tolerance:
             break
     return best.result
 
@@ -52,18 +54,26 @@ def converged(values: Iterable[tuple[np.ndarray, np.ndarray]], tolerance: float)
 def projected(batch: Batch, reduce: Reduction, tolerance: float) -> Result:
     """A light-front quantity on one batch."""
     best = Best()
-    for step, pair in enumerate(pairwise(batch.resolutions)):
-        value, grid_error, depth_error = reduce(batch, *(batch.profile(r, _DEPTH) for r in pair))
-        best.add(value, grid_error + depth_error)
-        if best.within(tolerance / 2 if step else min(tolerance / 2, _AMBITION)):
-            return best.result
-        if step and grid_error.max() < 0.1 * depth_error.max():
-            break
-    if not depth_error.max() > grid_error.max():
-        return best.result
-    for pair in pairwise(batch.resolutions[2:5]):
-        value, *errors = reduce(batch, *(batch.profile(r, _GREATER_DEPTH) for r in pair))
-        best.add(value, np.sum(errors, axis=0))
-        if best.within(tolerance / 2):
-            break
+    # The nodes of an excited state take more terms to describe.
+    depth = 5 if batch.point.state else 3
+    _refine(best, batch, reduce, tolerance, depth)
+    if tolerance / 2 < best.relative_error < _CONVERGING:
+        _refine(best, batch, reduce, tolerance, depth + 2)
     return best.result
+
+
+def _refine(best: Best, batch: Batch, reduce: Reduction, tolerance: float, depth: int) -> None:
+    resolutions = [r for r in batch.resolutions if r.waves >= 2 * depth + 4]
+    previous = np.inf
+    for pair in pairwise(resolutions):
+        coarse, fine = (batch.profile(resolution, depth) for resolution in pair)
+        value, grid_error, depth_error = reduce(batch, coarse, fine)
+        error = grid_error + depth_error
+        if len(fine.psi) < 3 and not error.max() <= _CLEAR_AGREEMENT * np.abs(value).max():
+            best.add(value, np.abs(value).max() + error)
+            continue
+        best.add(value, error)
+        stalled = error.max() > 0.7 * previous or grid_error.max() < 0.03 * depth_error.max()
+        if best.relative_error <= tolerance / 2 or (stalled and len(fine.psi) == 3):
+            return
+        previous = error.max()

@@ -7,7 +7,7 @@ The light-front moments are plain integrals of the waves, and fix the scale with
     ∫dα′ (α′ − α)ⁿ φ(α′) = 4/(n + 1) ∫dr r³ (r/√t)ⁿ Ψₙ(r).
 """
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from typing import NamedTuple
@@ -16,9 +16,9 @@ import numpy as np
 from scipy.special import eval_chebyu
 
 from lfengine.contour.arnoldi import Eigenpairs, arnoldi
-from lfengine.contour.fraction import continued_amplitude, fraction_terms
+from lfengine.contour.fraction import Continuation, continuation, continued_change
 from lfengine.contour.grid import Grid
-from lfengine.contour.projection import OmegaRule
+from lfengine.contour.projection import Samples, project
 from lfengine.contour.singularities import monopole_singularity
 from lfengine.contour.waves import PoleFactor, Propagators
 from lfengine.estimate import Estimate
@@ -66,9 +66,15 @@ class Solution:
         """Γ by α, by any points r of the contour, and by ω."""
         raise NotImplementedError
 
-    def wave_function(self, depth: int) -> np.ndarray:
-        """ψ by α and node, through a fraction of the given depth in ω."""
-        return self._project(self._unscaled, depth) * self._scale
+    def wave_function(self, depths: Sequence[int]) -> np.ndarray:
+        """ψ by depth of the fraction in ω, by α and by node."""
+        amplitudes = self._continuation(depths)
+        accuracy = self.resolution.accuracy
+        psi = project(self.point, self.model, self.alpha, self.grid.r, accuracy, amplitudes)
+        return psi * self._scale
+
+    def _continuation(self, depths: Sequence[int]) -> Continuation:
+        return continuation(self._unscaled, depths)
 
     @property
     def _unscaled(self) -> np.ndarray:
@@ -83,10 +89,6 @@ class Solution:
         return self._propagators(self._unscaled)
 
     @cached_property
-    def _rule(self) -> OmegaRule:
-        return OmegaRule(self.point, self.model, self.alpha, self.grid.r, self.resolution.accuracy)
-
-    @cached_property
     def _plain_moments(self) -> tuple[np.ndarray, np.ndarray]:
         zeroth, first = self._unscaled_moments(2)
         return zeroth, first + self.alpha * zeroth
@@ -99,11 +101,6 @@ class Solution:
         n, r = np.arange(count)[:, None], self.grid.r
         weights = 2 / (n + 1) * self.grid.dr * r**3 * (r / (self.point.sqrt_t or 1)) ** n
         return (self._psi[:count] * weights[:, None]).sum(axis=-1)
-
-    def _project(self, waves: np.ndarray, depth: int) -> np.ndarray:
-        a, b = fraction_terms(waves.reshape(len(waves), -1), depth)
-        rule = self._rule
-        return rule.project(continued_amplitude(rule.spread(a), rule.spread(b), rule.s))
 
 
 class MonopoleSolution(Solution):
@@ -124,10 +121,12 @@ class MonopoleSolution(Solution):
 class ExactMonopoleSolution(MonopoleSolution):
     """The monopole with its exact dependence on ω, which tests the quadratures alone."""
 
-    def wave_function(self, depth: int) -> np.ndarray:
-        rule = self._rule
-        pole = monopole_singularity(self.point, rule.alpha)
-        return rule.project(1 / pole.denominator(rule.r, rule.omega)) * self._scale
+    def _continuation(self, depths: Sequence[int]) -> Continuation:
+        def exact(at: Samples) -> np.ndarray:
+            denominator = monopole_singularity(self.point, at.alpha).denominator(at.r, at.omega)
+            return np.tile(1 / denominator, (len(depths), 1))
+
+        return exact
 
 
 @dataclass(eq=False)
@@ -155,22 +154,17 @@ class LadderSolution(Solution):
         waves = self._psi @ kernel * (self.couplings[:, None] * self._scale)
         return np.tensordot(waves, eval_chebyu(np.arange(len(waves))[:, None], omega), (0, 0))
 
-    def wave_function(self, depth: int) -> np.ndarray:
+    def _continuation(self, depths: Sequence[int]) -> Continuation:
         # The fraction is at its best on one pair of cuts with a discontinuity of one sign. So each
         # pair of propagator poles is continued apart, and an excited state as a small change to
         # the ground state.
         terms = self._terms(self._unscaled)
         if self.point.state == 0:
-            return sum(self._project(term, depth) for term in terms) * self._scale
-        ground = self._terms(self._as_waves(self._pairs.dominant))
-        pairs = zip(ground, terms, strict=True)
-        return sum(self._project_change(*pair, depth) for pair in pairs) * self._scale
-
-    def _project_change(self, ground: np.ndarray, change: np.ndarray, depth: int) -> np.ndarray:
-        used = slice(2 * depth + 2)
-        step = 1e-3 * np.abs(ground[used] / change[used]).min(axis=0)
-        up, down = (self._project(ground + sign * step * change, depth) for sign in (1, -1))
-        return (up - down) / (2 * step)
+            parts = [continuation(term, depths) for term in terms]
+        else:
+            pairs = zip(self._terms(self._as_waves(self._pairs.dominant)), terms, strict=True)
+            parts = [continued_change(ground, term, depths) for ground, term in pairs]
+        return lambda at: np.sum([part(at) for part in parts], axis=0)
 
     def _terms(self, waves: np.ndarray) -> np.ndarray:
         return self._propagators.terms(waves) @ self._kernel * self.couplings[:, None]
@@ -191,7 +185,7 @@ class LadderSolution(Solution):
         start = (n <= state) * (r * size / (r + size) ** 2) ** n / (r + size) ** 2
         start = np.tile(start.ravel(), (len(self.alpha), 1))
         steps = range(7 + 8 * state, 40 + 16 * state, 3 + 2 * state)
-        return arnoldi(self._iterate, start, self._chooser(), self.resolution.accuracy / 10, steps)
+        return arnoldi(self._iterate, start, self._chooser(), self.resolution.accuracy / 100, steps)
 
     def _iterate(self, vectors: np.ndarray) -> np.ndarray:
         waves = self._propagators(self._as_waves(vectors)) @ self._kernel
