@@ -24,14 +24,16 @@ _EXHAUSTED = 1e-13
 def continuation(waves: np.ndarray, depths: Sequence[int]) -> Continuation:
     """Γ at any ω, for each of the depths, from waves indexed by n, α and node."""
     a, b = fraction_terms(waves.reshape(len(waves), -1), max(depths))
-    return lambda at: continued_amplitude(a[:, at.pair], b[:, at.pair], at.omega, depths)
+    return lambda at: continued_amplitude(a[:, at.pair], b[:, at.pair], at, depths)
 
 
 def continued_change(base: np.ndarray, change: np.ndarray, depths: Sequence[int]) -> Continuation:
     """The continuation of `change`, as the derivative of that of base + step · change."""
     # Measure the step against the trend of the base's waves, since its odd ones can vanish.
     top = 2 * max(depths)
-    trend = np.abs(base[0]) * np.abs(base[top] / base[0]) ** np.linspace(0, 1, top + 1)[:, None, None]
+    trend = (
+        np.abs(base[0]) * np.abs(base[top] / base[0]) ** np.linspace(0, 1, top + 1)[:, None, None]
+    )
     step = 1e-3 / (np.abs(change[: top + 1]) / trend).max(axis=0)
     up, down = (continuation(base + sign * step * change, depths) for sign in (1, -1))
     return lambda at: (up(at) - down(at)) / (2 * step.ravel()[at.pair])
@@ -55,17 +57,19 @@ def fraction_terms(waves: np.ndarray, depth: int) -> tuple[np.ndarray, np.ndarra
 
 
 def continued_amplitude(
-    a: np.ndarray, b: np.ndarray, omega: np.ndarray, depths: Sequence[int]
+    a: np.ndarray, b: np.ndarray, at: Samples, depths: Sequence[int]
 ) -> np.ndarray:
     """Γ(ω) for each of the depths, at which the term aₖ, bₖ starts to repeat."""
-    large = omega * (1 + _sqrt(1 - 1 / (omega * omega)))
+    large = at.omega * (1 + _sqrt(1 - 1 / (at.omega * at.omega)))
     s = np.stack([1 / large, large])
     inverse_squared = s[::-1] * s[::-1]
     found = []
     for depth in depths:
         offset = s - a[depth]
-        # This form of the root runs its cut from the two branch points into s = 0, between them.
-        below = 0.5 * (offset + s * _sqrt((offset * offset - 4 * b[depth]) * inverse_squared))
+        radicand = (offset * offset - 4 * b[depth]) * inverse_squared
+        root = _sqrt(radicand)
+        root[0, _beyond_cut(radicand[0], at.middle)] *= -1
+        below = 0.5 * (offset + s * root)
         # The fraction is above/below; keeping the two apart saves the divisions.
         above = np.ones(1)
         for k in range(depth, 0, -1):
@@ -73,6 +77,14 @@ def continued_amplitude(
         difference = above[0] * below[1] - above[1] * below[0]
         found.append(b[0] * difference / (below[0] * below[1] * (s[1] - s[0])))
     return np.array(found)
+
+
+def _beyond_cut(radicand: np.ndarray, middle: np.ndarray) -> np.ndarray:
+    """Where the line, followed from its middle, has taken the root onto its other sheet."""
+    before, after = radicand[:-1], radicand[1:]
+    negative = before.real * np.abs(after.imag) + after.real * np.abs(before.imag) < 0
+    crossings = np.append(0, np.cumsum(negative & (before.imag * after.imag < 0)))
+    return (crossings - crossings[middle]) & 1 == 1
 
 
 def _sqrt(z: np.ndarray) -> np.ndarray:

@@ -31,12 +31,17 @@ class _Line(NamedTuple):
 
 
 class Samples(NamedTuple):
-    """Points of the ω rule. `pair` numbers their combination of α and r, with r running fastest."""
+    """Points of the ω rule, in order along each line.
+
+    `pair` numbers their combination of α and r, with r running fastest. `middle` is the index of
+    the point at the centre of their line.
+    """
 
     pair: np.ndarray
     alpha: np.ndarray
     r: np.ndarray
     omega: np.ndarray
+    middle: np.ndarray
 
 
 def project(
@@ -58,10 +63,10 @@ def project(
     for pairs in np.array_split(np.arange(len(r)), min(1 + counts.sum() // _PIECE, len(r))):
         starts = np.cumsum(counts[pairs]) - counts[pairs]
         pair = np.repeat(pairs, counts[pairs])
-        index = np.arange(len(pair)) - np.repeat(starts + (counts[pairs] - 1) / 2, counts[pairs])
-        tau = index * step[pair]
+        middle = np.repeat(starts + counts[pairs] // 2, counts[pairs])
+        tau = (np.arange(len(pair)) - middle + 0.5) * step[pair]
         omega = (line.centre[pair] + slope[pair] * np.sinh(tau)) * to_omega[pair]
-        at = Samples(pair, alpha[pair], r[pair], omega)
+        at = Samples(pair, alpha[pair], r[pair], omega, middle)
         weights = np.cosh(tau) * propagator_product(point, at.r, omega, at.alpha)
         pieces.append(np.add.reduceat(weights * amplitudes(at), starts, axis=1))
     psi = np.concatenate(pieces, axis=1) * (slope * step / (1j * np.pi))
