@@ -47,8 +47,10 @@ def _decode(raw: bytes) -> str:
         raise RequestFileError(
             f"line {line}: not valid {error.encoding.upper()} text; save the file as UTF-8"
         ) from None
-    # Ctrl-Z is how old Windows tools end a file.
-    text = text.lstrip("\ufeff").rstrip("\x1a")
+    # Old Windows tools end a file with Ctrl-Z, and web pages indent with no-break spaces.
+    text = text.lstrip("\ufeff").rstrip("\x1a").replace("\N{NO-BREAK SPACE}", " ")
+    if text.lstrip().startswith("```"):
+        raise RequestFileError("remove the lines with ```, which belong to Markdown")
     if not text.strip():
         raise RequestFileError("the file is empty")
     return text

@@ -139,8 +139,8 @@ def _scalar(event: Any, key: str) -> Any:
 
 
 def _number_or_text(event: Any, text: str) -> Any:
-    # Text pasted from a paper has typographic minus signs and unbreakable spaces.
-    number = text.replace("−", "-").strip()
+    # Text pasted from a paper has typographic minus signs.
+    number = text.replace("−", "-")
     if _DECIMAL_COMMA.fullmatch(number):
         raise _refusal(event, f"{text} has a decimal comma; {_USE_A_POINT}")
     if _LEADING_ZERO.fullmatch(number):

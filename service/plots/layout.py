@@ -12,7 +12,7 @@ KINDS = ("auto", "lines", "map")
 MOST_POINTS = 2000
 MOST_CURVES = 24
 MOST_CELLS = 400
-MOST_PANELS = 3
+MOST_PANELS = 4
 # A single number on a grid this fine in both directions reads better as a map.
 SMALLEST_MAP = 12
 # Nothing in this model is so large, and matplotlib overflows on the way to drawing it.

@@ -69,6 +69,10 @@ def test_a_name_stays_as_written(read, name):
     assert read(f"name: {name}") == {"name": name}
 
 
+def test_no_break_spaces_are_spaces(read):
+    assert read(YAML.replace(" ", "\N{NO-BREAK SPACE}")) == REQUEST
+
+
 def test_aliases_and_document_marks(read):
     assert read("---\na: &v [1, 2]\nb: *v\n...\n---\n") == {"a": [1, 2], "b": [1, 2]}
 
@@ -94,6 +98,7 @@ REFUSED = {
     "deep JSON": ("[" * 100_000, "nested more than"),
     "somewhat deep JSON": ('{"a":' + "[" * 50 + "]" * 50 + "}", "nested more than"),
     "tag": ("a: !!python/name:os.getcwd ''", "remove the tag"),
+    "Markdown": ("```yaml\na: 1\n```", "belong to Markdown"),
     "tabs": ("parameters:\n\tbeta: 1", "line 2: .* indent with spaces"),
     "two documents": ("a: 1\n---\na: 2", "several YAML documents"),
     "list as key": ("[a]: 1", "plain word"),

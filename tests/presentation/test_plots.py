@@ -96,9 +96,10 @@ def test_a_fine_grid_is_a_map_with_holes_and_crosses():
 def test_what_does_not_fit_is_left_out_and_named():
     data = made_up("lfwf", beta=[1.0, 2.0], mass=MASSES, alpha=GRID["alpha"], x=GRID["x"])
     figure = lfscan.plot(data, "lfwf")
-    assert [axes.get_title() for axes in figure.axes] == [f"$M/m$ = {m}" for m in (0.1, 1, 1.9)]
-    np.testing.assert_array_equal(figure.axes[2].lines[1].get_ydata(), data.lfwf[0, -1, :, 1])
-    assert r"1 of 2 values of $\beta$, 3 of 15 values of $M/m$" in texts(figure)
+    titles = [f"$M/m$ = {mass:.6g}" for mass in MASSES[[0, 5, 9, 14]]]
+    assert [axes.get_title() for axes in figure.axes] == titles
+    np.testing.assert_array_equal(figure.axes[3].lines[1].get_ydata(), data.lfwf[0, -1, :, 1])
+    assert r"1 of 2 values of $\beta$, 4 of 15 values of $M/m$" in texts(figure)
     assert figure.get_suptitle() == r"$\beta$ = 1"
 
 

@@ -38,6 +38,7 @@ export class Editor {
     };
     this.observables = mapValues(tables.observables, (_, value) =>
       el("input", { type: "checkbox", name: "observables", value }));
+    this.kinematics.onchange = () => this.askForTheUnknown();
     this.element = el("div.view", { onchange: () => this.showWhatApplies() }, this.cards());
   }
 
@@ -68,6 +69,13 @@ export class Editor {
         row("verify", "verify", "A check by the other method",
           el("label", {}, this.verify, "Compute by both methods and compare"))),
     ];
+  }
+
+  /** Of mass and coupling, the one that is not given is the one worth computing. */
+  askForTheUnknown() {
+    const { mass, coupling } = this.observables;
+    const [given, unknown] = this.kinematics.value === "coupling" ? [coupling, mass] : [mass, coupling];
+    if (given.checked) [given.checked, unknown.checked] = [false, true];
   }
 
   chosenObservables() {

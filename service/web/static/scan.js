@@ -30,16 +30,21 @@ function progress(scan) {
 function problemList(path) {
   const element = el("section.card", { id: "problems", hidden: true });
   let offset = 0;
+  let dims = [];
 
   const turn = (pages) => () => {
     offset += pages * PROBLEMS_A_PAGE;
     refresh().catch((error) => element.append(el("p.error", {}, error.message)));
   };
 
-  async function refresh() {
+  async function refresh(scan) {
+    dims = scan ? Object.keys(scan.dimensions) : dims;
     const { problems, total } = await json(`${path}/problems?offset=${offset}&limit=${PROBLEMS_A_PAGE}`);
     const rows = problems.map(({ group, point, status, reason }) => {
-      const values = Object.entries(point).map(([name, value]) => `${name}\u00a0=\u00a0${short(value)}`);
+      const varies = (name) => !dims.length || dims.includes(name) || (group && name === "mass");
+      const values = Object.keys(point)
+        .filter(varies)
+        .map((name) => `${name}\u00a0=\u00a0${short(point[name])}`);
       return [(group ? `${group}: ` : "") + values.join(", "), pill(status), reason];
     });
     const last = offset + problems.length;
@@ -74,7 +79,7 @@ function controls(scan, attempt) {
 }
 
 function heading(scan, attempt) {
-  const shape = Object.entries(scan.dimensions).map(([name, size]) => `${count(size)} ${name}`);
+  const shape = Object.entries(scan.dimensions).map(([name, size]) => `${name} (${count(size)})`);
   const facts = [scan.id, shape.join(" × "), new Date(scan.created).toLocaleString()];
   return [
     el("div", {},
@@ -117,7 +122,7 @@ export async function showScan(section, id, signal) {
     state.replaceChildren(...progress(scan));
     if (!plots) await addResults();
     const points = JSON.stringify([scan.status, scan.points, scan.continued]);
-    if (points !== shownPoints) await Promise.all([plots.refresh(), problems.refresh()]);
+    if (points !== shownPoints) await Promise.all([plots.refresh(), problems.refresh(scan)]);
     shownPoints = points;
   }
 
