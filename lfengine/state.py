@@ -100,7 +100,7 @@ class BoundState:
         return self._quantity("amplitude", alpha=alpha, omega=omega)
 
     def weight(self, alpha: ArrayLike = _ALPHA, x: ArrayLike = _X) -> Estimate:
-        """The Nakanishi weight function g. Its inversion is good to a few per cent at best."""
+        """The Nakanishi weight function g. The inversion is unstable, as its error shows."""
         return self._quantity("weight", alpha=alpha, x=x)
 
     def valence_pdf(self, alpha: ArrayLike = _ALPHA) -> Estimate:

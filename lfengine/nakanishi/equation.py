@@ -66,12 +66,13 @@ class Equation:
         """For each α node, from the values of F to the series of I in Y."""
         frame, beta_squared = self._frame, self._frame.point.beta**2
         offset, y = frame.offset(self._at)[:, None], self._big_x
-        # In σ = ln((1 − v)/v) the argument leaves A at `low`, and F has died out at `high`.
+        # In σ = ln((1 − v)/v) the argument leaves A at `low`, and β²/v takes over at `high`.
         low = -np.log1p((abs(y) + beta_squared) / abs(offset))
-        reach = low + np.log1p((frame.contact + 4) / abs(offset))
-        high = np.minimum(np.log1p(abs(offset / y)), reach + 4)
+        high = np.log1p(abs(offset / y) if beta_squared < 1e-12 else abs(offset + y) / beta_squared)
+        # The integrand falls like e^−σ once the argument has passed the envelope's scale.
+        high = np.minimum(high, low + np.log1p(frame.contact / abs(offset)) + 16)
         angle = abs(np.angle(frame.kappa_squared)) + 2 * frame.point.delta
-        step = 14 / (10 + self._momenta / 3) * (1 - min(angle, 2) / 4)
+        step = 10 / (10 + self._momenta / 3) * (1 - min(angle, 2) / 4)
         sigma, weights = whole_line(low, high, step)
         odds = np.exp(sigma)
         z = (offset[..., None] + y[:, None] * odds) / (1 + odds) + beta_squared * odds

@@ -7,6 +7,7 @@ import numpy as np
 
 from lfengine.bse.modes import coulomb_level
 from lfengine.bse.solver import PartialWaves
+from lfengine.bse.spectrum import is_degenerate
 from lfengine.errors import Unsupported
 from lfengine.krylov import leading_eigenpairs
 from lfengine.nakanishi.equation import Equation
@@ -69,12 +70,22 @@ class Ladder:
         return [(int(momenta * _GROWTH**k), int(fractions * _GROWTH**k / 2) * 2) for k in steps]
 
     def _solve(self, momenta: int, fractions: int) -> WaveFunction:
+        self._require_wave_function()
         equation = Equation(self.frame, momenta, fractions, self.parity)
         coupling, vector, residual = self._eigenpair(equation)
         if self._point.is_physical:
             vector = (vector / vector[abs(vector).argmax()]).real
         solution = WaveFunction(self.frame, equation.coefficients(vector), coupling, residual)
         return solution.normalised(self.lowest_wave)
+
+    def _require_wave_function(self) -> None:
+        point = self._point
+        symmetric = is_degenerate(point) and not point.epsilon
+        if symmetric and self.lowest_wave + 2 < coulomb_level(point.state):
+            raise Unsupported(
+                f"at β = 0 the wave function of state {point.state} grows like 1/M² through a "
+                "degenerate partner, so it has no value at M = 0"
+            )
 
     def _eigenpair(self, equation: Equation) -> tuple[complex, np.ndarray, float]:
         point, accuracy = self._point, 10 ** (-self._digits - 3)
@@ -88,10 +99,11 @@ class Ladder:
         count = point.state + (2 if point.is_physical else 6)
         noise = np.random.default_rng(0).standard_normal((coulomb_level(count), equation.size))
         start = equation.apply(noise.astype(equation.dtype))
-        pairs = leading_eigenpairs(equation.apply, start, count, accuracy)
+        pairs = leading_eigenpairs(equation.apply, start, count, 1e-13)
         mismatch = np.array([self._mismatch(1 / value) for value in pairs.values[:count]])
         best, second = np.argsort(mismatch)[:2]
-        residual = float(pairs.residuals[best])
+        # A close neighbour leaks into the vector in inverse proportion to its distance.
+        residual = float(min((pairs.residuals[best] + 1e-13) / (mismatch[second] + 1e-13), 1))
         if mismatch[second] < 10 * mismatch[best] + 1e-7 or mismatch[best] > 1e-2:
             residual = 1.0
         return complex(1 / pairs.values[best]), pairs.vectors[best], residual

@@ -25,6 +25,11 @@ class WaveFunction:
     def lfwf(self, alpha: np.ndarray, x: np.ndarray) -> np.ndarray:
         return self._values(*self._located(alpha), np.minimum(x, 1e100))
 
+    def off_shell(self, alpha: float, big_x: np.ndarray) -> np.ndarray:
+        """F(X, α), also where X − A(α) is no transverse momentum."""
+        s, fractions = self._located(np.array([alpha]))
+        return np.asarray(self._values(s, fractions, big_x - self.frame.offset(fractions))[0])
+
     def pda(self, alpha: np.ndarray) -> np.ndarray:
         return self._over_x(*self._located(alpha), power=1)
 
@@ -48,7 +53,7 @@ class WaveFunction:
     def _over_x(self, s: np.ndarray, fractions: Fractions, power: int) -> np.ndarray:
         low = np.log(abs(self.frame.offset(fractions)))
         high = np.log(self.frame.largest_scale)
-        u, weights = whole_line(low, np.maximum(low, high), 14 / (10 + self.series.shape[1] / 3))
+        u, weights = whole_line(low, np.maximum(low, high), 10 / (10 + self.series.shape[1] / 3))
         x = np.exp(u)
         return np.asarray((self._values(s, fractions, x) ** power * x * weights).sum(axis=1))
 

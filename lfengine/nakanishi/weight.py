@@ -1,8 +1,7 @@
 """The weight function g in ψ(x, α) = ∫dx′ g(x′, α)/(x′ + x + A(α))², by Tikhonov inversion.
 
-p = g·(x′ + x₀)/x₀ is a cubic spline in u = ln(1 + x′/x₀), where x₀ is the scale at which the
-exchange is resolved. It minimises the mean squared misfit of ψ, relative to its envelope, plus
-λ² ∫du e^(u/2) p″².
+At each α, g is a cubic spline in u = ln(1 + x′/x₀), where x₀ is the scale at which the exchange
+is resolved. It minimises the mean squared relative misfit of ψ plus λ² ∫du (e^(5u/4) ∂g/∂u)².
 """
 
 import numpy as np
@@ -10,16 +9,15 @@ from scipy.interpolate import BSpline
 from scipy.ndimage import maximum_filter1d
 
 from lfengine.errors import Unsupported
-from lfengine.nakanishi import chebyshev
 from lfengine.nakanishi.frame import Frame
 from lfengine.nakanishi.wave_function import WaveFunction
 from lfengine.quadrature import gauss_legendre
 
-REGULARISATION = 3e-6
+REGULARISATION = 1e-6
 # The error is the change of g when λ moves by this factor either way.
 _VARIATION = 30
-_KNOT_SPACING = 0.2
-_SAMPLES = 96
+_KNOT_SPACING = 0.15
+_SAMPLES = 80
 
 
 def weight_function(
@@ -31,56 +29,57 @@ def weight_function(
         raise Unsupported("with complex poles, ψ has no weight function on the real x axis")
     if point.beta < 1e-6:
         raise Unsupported("for a massless exchange the weight function is a delta function in x")
-    inversion = _Inversion(fine.frame)
-    data = inversion.data(fine, alpha)
-    spline = inversion.solve(data, REGULARISATION)
-    others = (
-        inversion.solve(data, REGULARISATION * _VARIATION),
-        inversion.solve(data, REGULARISATION / _VARIATION),
-        inversion.solve(inversion.data(rough, alpha), REGULARISATION),
-    )
-    spread = sum(abs(other - spline) for other in others)
-    # The variants cross each other, so each coefficient takes the largest spread nearby.
-    return inversion.evaluate(spline, x), inversion.evaluate(maximum_filter1d(spread, 5, 0), x)
+    value, error = np.zeros((len(alpha), len(x)), complex), np.zeros((len(alpha), len(x)))
+    for row in np.flatnonzero(abs(alpha) < 1):
+        inversion = _Inversion(fine.frame, alpha[row])
+        spline = inversion.solve(fine, REGULARISATION)
+        others = (
+            inversion.solve(fine, REGULARISATION * _VARIATION),
+            inversion.solve(fine, REGULARISATION / _VARIATION),
+            inversion.solve(rough, REGULARISATION),
+        )
+        # The variants cross each other, so each coefficient takes the largest spread nearby.
+        spread = maximum_filter1d(sum(abs(other - spline) for other in others), 5)
+        basis = inversion.basis_at(x)
+        value[row], error[row] = basis @ spline, basis @ spread
+    return value, error
 
 
 class _Inversion:
-    def __init__(self, frame: Frame) -> None:
-        self._scale = frame.contact
-        self._end = np.log1p(1e5 * frame.largest_scale / self._scale)
+    def __init__(self, frame: Frame, alpha: float) -> None:
+        self._alpha, self._scale = alpha, frame.contact * (1 - alpha**2)
+        farthest = 1e4 * frame.largest_scale
+        self._end = np.log1p(farthest / self._scale)
         intervals = int(self._end / _KNOT_SPACING)
-        self._spacing = self._end / intervals
-        self._knots = self._spacing * np.arange(-3, intervals + 4)
-        self._s = np.linspace(-1, 0.9, _SAMPLES)
-        big_x = frame.momentum.position(self._s)
-        self._frame, self._big_x = frame, big_x
-        unit, weights = gauss_legendre(4)
-        u = (self._spacing * (np.arange(intervals)[:, None] + (1 + unit) / 2)).ravel()
-        kernel = self._scale / (self._scale * np.expm1(u) + big_x[:, None]) ** 2
-        self._weights = big_x * (big_x + self._scale) / self._scale / np.sqrt(_SAMPLES)
-        kernel = self._weights[:, None] * kernel * np.tile(weights, intervals) * self._spacing / 2
-        self._forward = kernel @ self._basis(u)
+        spacing = self._end / intervals
+        self._knots = spacing * np.arange(-3, intervals + 4)
+        least = frame.momentum.least
+        self._big_x = least * np.geomspace(1, farthest / abs(least), _SAMPLES)
+        self._weights = self._big_x * (self._big_x / self._scale + 1) / np.sqrt(_SAMPLES)
+        x, dx = self._rule(self._knots[4:-3], abs(least))
+        kernel = self._weights[:, None] * dx / (x + self._big_x[:, None]) ** 2
+        # The unknowns are e^u g, which keeps the columns of one size.
+        self._growth = np.exp(self._knots[2:-2])
+        self._forward = kernel @ self.basis_at(x) / self._growth
+        slope = np.diff(np.eye(intervals + 4, intervals + 3), axis=0) / np.sqrt(spacing)
+        self._penalty = self._growth[:, None] ** 1.25 * slope / self._growth
 
-    def data(self, solution: WaveFunction, alpha: np.ndarray) -> np.ndarray:
-        """Weighted F, indexed by sample and α."""
-        series, frame = solution.series, self._frame
-        rows = series.T @ chebyshev.polynomials(frame.fraction.coordinate(alpha), len(series))
-        smooth = chebyshev.polynomials(self._s, len(rows)).T @ rows
-        envelope = frame.envelope(self._big_x[:, None], 1 - alpha**2)
-        return np.asarray(self._weights[:, None] * smooth * envelope)
+    def _rule(self, knots: np.ndarray, least: float) -> tuple[np.ndarray, np.ndarray]:
+        """Gauss rules between the knots; the first interval is halved down to the least X."""
+        edges = self._scale * np.expm1(knots)
+        halvings = np.arange(max(0, int(np.log2(edges[0] / least)) + 2), 0, -1)
+        edges = np.concatenate([[0], edges[0] / 2.0**halvings, edges])
+        unit, weights = gauss_legendre(7)
+        half = np.diff(edges)[:, None] / 2
+        return (edges[:-1, None] + half * (1 + unit)).ravel(), (half * weights).ravel()
 
-    def solve(self, data: np.ndarray, strength: float) -> np.ndarray:
-        count = self._forward.shape[1]
-        # The last two coefficients are held near 0, so that the tail dies out.
-        curvature = np.diff(np.eye(count + 2, count), 2, axis=0) / self._spacing**1.5
-        growth = np.exp(self._spacing * np.arange(count) / 4)[:, None]
-        system = np.concatenate([self._forward, strength * growth * curvature])
-        padded = np.concatenate([data, np.zeros((count, data.shape[1]))])
-        return np.asarray(np.linalg.lstsq(system, padded)[0])
+    def solve(self, solution: WaveFunction, strength: float) -> np.ndarray:
+        data = self._weights * solution.off_shell(self._alpha, self._big_x)
+        system = np.concatenate([self._forward, strength * self._penalty])
+        padded = np.concatenate([data, np.zeros(len(self._penalty))])
+        return np.asarray(np.linalg.lstsq(system, padded)[0] / self._growth)
 
-    def evaluate(self, spline: np.ndarray, x: np.ndarray) -> np.ndarray:
-        u = np.minimum(np.log(x + self._scale) - np.log(self._scale), self._end)
-        return np.asarray((self._basis(u) @ spline).T * self._scale / (x + self._scale))
-
-    def _basis(self, u: np.ndarray) -> np.ndarray:
-        return np.asarray(BSpline.design_matrix(u, self._knots, 3, extrapolate=True).toarray())
+    def basis_at(self, x: np.ndarray) -> np.ndarray:
+        u = np.log(x + self._scale) - np.log(self._scale)
+        matrix = BSpline.design_matrix(u.clip(0, self._end), self._knots, 3, extrapolate=True)
+        return np.asarray(matrix.toarray() * (u <= self._end)[:, None])
