@@ -169,8 +169,10 @@ class ScanManager:
     def _conclude(self, scan_id: str, run: _Run) -> None:
         with self._changing:
             if self._runs.get(scan_id) is run:
-                error = run.future.exception()
-                self._end(scan_id, "failed" if error else "successful", error and str(error))
+                if error := run.future.exception():
+                    self._end(scan_id, "failed", str(error))
+                else:
+                    self._end(scan_id, "successful")
 
     def _end(self, scan_id: str, status: ScanStatus, error: str | None = None) -> None:
         run, record = self._runs[scan_id], self._record(scan_id)
@@ -191,8 +193,9 @@ class ScanManager:
             status = "running" if run.job.submitted else status
         else:
             progress = Progress(summary["points"], summary["continued"])
+        known: dict[str, Any] = {**vars(record), **summary, **_counts(progress), "status": status}
         return Scan(
-            **(vars(record) | summary | _counts(progress) | {"status": status}),
+            **known,
             progress=Done(done=progress.done, total=progress.total),
             workers=self.workers,
             seconds_left=progress.seconds_left,

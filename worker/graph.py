@@ -2,9 +2,12 @@
 
 import asyncio
 import concurrent.futures
+import operator
+import pkgutil
 from collections import deque
 from typing import Any
 
+from dask.task_spec import Task
 from distributed import Future, KilledWorker
 from distributed.client import ClosedClientError
 
@@ -16,6 +19,8 @@ from worker.plan import Batch
 from worker.tasks import VERSION, run_batch
 
 _RETRY_SECONDS = 0.2
+# Looked up on the worker. One that lacks lfscan then reports it, where unpickling would kill it.
+_RUN_BATCH = Task(None, pkgutil.resolve_name, f"{run_batch.__module__}:{run_batch.__name__}")
 
 
 class Window:
@@ -101,7 +106,8 @@ class Graph:
         order = job.order(batch)
         try:
             self._futures[batch] = client.submit(
-                run_batch,
+                operator.call,
+                _RUN_BATCH,
                 VERSION,
                 order,
                 *inputs,
@@ -116,8 +122,8 @@ class Graph:
             return None
         except Exception as error:
             raise ScanError(
-                f"the cluster could not run a task ({type(error).__name__}: {error}); the "
-                f"scheduler and every worker need lfscan {VERSION}. Cure this and resume"
+                f"the cluster could not run a task ({type(error).__name__}: {error}); "
+                f"every worker needs lfscan {VERSION}. Cure this and resume"
             ) from error
         finally:
             if future := self._futures.pop(batch, None):

@@ -9,7 +9,7 @@ from typing import Any
 from filelock import FileLock, Timeout
 
 import lfengine
-from worker.cluster import default_workers
+from worker.embedded import default_workers
 from worker.errors import DamagedStore, ScanError, describe_disk_error
 from worker.feeder import Feeder
 from worker.job import Job
@@ -55,8 +55,6 @@ def run_scan(
     `on_progress` is called in this thread, several times a second. A script that calls this
     needs an `if __name__ == "__main__"` guard, because workers are spawned processes.
     """
-    if workers is not None and workers < 1:
-        raise ScanError("a scan needs at least one worker")
     report = on_progress or (lambda progress: None)
     job = Job(Path(out).resolve(), request, Limits.from_environment())
     try:
@@ -79,9 +77,8 @@ def _compute(job: Job, feeder: Feeder, report: Callable[[Progress], None]) -> No
         run = feeder.start(job)
         try:
             while not concurrent.futures.wait([run], _REPORT_SECONDS).done:
-                # A scheduler that never answered is a wrong address, not a restart.
-                if feeder.connection.trouble and not feeder.connection.has_connected:
-                    raise ScanError(feeder.connection.trouble)
+                if cause := feeder.connection.false_start:
+                    raise ScanError(cause)
                 report(feeder.progress(job))
             run.result()
         finally:

@@ -7,7 +7,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import Any, NamedTuple
 
-from lfengine import cost
+from lfengine.cost import point_seconds
 from worker.layout import SUPPORT, Stage, reduced_quantities, stages
 from worker.schema import SQRT_T, ScanRequest
 from worker.tiling import Tiling
@@ -97,7 +97,7 @@ def _sampled_costs(request: ScanRequest, stage: Stage) -> list[float]:
         direct = [name for name in direct if name not in reduced_quantities(request)]
         extra = _REDUCE_SECONDS
     points = (solve_arguments(request, stage.point(index)) for index in _sample(stage.shape))
-    return [extra + cost.point_seconds(point, direct, request.grid_axes) for point in points]
+    return [extra + point_seconds(point, direct, request.grid_axes) for point in points]
 
 
 def _sample(shape: tuple[int, ...]) -> list[tuple[int, ...]]:

@@ -38,6 +38,7 @@ def solve_support(request: ScanRequest, stage: Stage, index: tuple[int, ...]) ->
     sqrt_t = complex(positions[index[-1]])
     outcome.put(stage.path("sqrt_t"), sqrt_t)
     at_support = continuation.support_arguments(arguments, sqrt_t)
+    at_support["verify"] = False  # the reducer's result is verified instead
     state = outcome.attempt(partial(lfengine.solve, **at_support))
     if state is not None:
         _record_carriers(outcome, request, state)

@@ -93,13 +93,10 @@ class Reducer:
         method = second_opinion(request.model, name, estimate)
         if not method:
             return estimate
-        other = arguments | {"method": "auto" if request.method == "auto" else method}
-
-        def directly() -> Estimate:
-            state = lfengine.solve(**other | {"verify": False})
-            return OBSERVABLES[name].evaluate(state, request.grid_axes)
-
-        return verified(estimate, directly)
+        other = dict(arguments)
+        other.update(method="auto" if request.method == "auto" else method, verify=False)
+        evaluate = OBSERVABLES[name].evaluate
+        return verified(estimate, lambda: evaluate(lfengine.solve(**other), request.grid_axes))
 
     def _support(self, outer: tuple[int, ...]) -> _Support:
         if self._latest is None or self._latest[0] != outer:

@@ -26,8 +26,11 @@ def _section(name: str, table: dict[str, Any]) -> Any:
 
 
 if TYPE_CHECKING:
-    Parameters = Grid = Section
-    ModelName = MethodName = ObservableName = str
+    Parameters = Section
+    Grid = Section
+    ModelName = str
+    MethodName = str
+    ObservableName = str
 else:
     Parameters = _section("Parameters", PARAMETERS)
     Grid = _section("Grid", AXES)

@@ -3,9 +3,10 @@
 import json
 from collections import Counter
 from pathlib import Path
+from typing import Any
 
 import numpy as np
-from numcodecs import Zstd
+from zarr.registry import get_numcodec
 
 import lfengine
 from worker.errors import DamagedStore, ScanError
@@ -17,6 +18,8 @@ from worker.store.catalog import METADATA, Catalog, chunk_key
 from worker.store.creation import empty_store
 from worker.store.files import is_intact, sync_folders
 from worker.store.lease import Lease
+
+_ZSTD: Any = get_numcodec({"id": "zstd"})
 
 
 def stored_plan(catalog: Catalog) -> Plan:
@@ -67,7 +70,7 @@ def count_batch(status_chunk: Path) -> Counter[str]:
     content = status_chunk.read_bytes()
     if not is_intact(content):
         raise DamagedStore(f"{status_chunk} fails its checksum; resume the scan")
-    counts = tally(np.frombuffer(Zstd().decode(content[:-4]), np.int8))
+    counts = tally(np.frombuffer(_ZSTD.decode(content[:-4]), np.int8))
     del counts["pending"]  # the padding of a chunk at the edge
     return counts
 

@@ -28,9 +28,6 @@ PACKAGE_VERSION = version("lfscan")
 
 _FILLS = {"f": np.nan, "c": complex(np.nan, np.nan), "i": 0, "T": ""}
 
-# xarray cannot open a store over HTTP without consolidated metadata.
-warnings.filterwarnings("ignore", "Consolidated metadata is currently not part")
-
 
 def create_store(root: Path, plan: Plan) -> None:
     """The store appears whole or not at all."""
@@ -62,7 +59,10 @@ def empty_store(plan: Plan) -> dict[str, bytes]:
                 groups.add(group)
             _add_result(store, stage, tiling, array)
         _add_coordinates(store, request, stage)
-    zarr.consolidate_metadata(store)
+    with warnings.catch_warnings():
+        # xarray cannot open a store over HTTP without it.
+        warnings.filterwarnings("ignore", "Consolidated metadata is currently not part")
+        zarr.consolidate_metadata(store)
     return {key: buffer.to_bytes() for key, buffer in files.items()}
 
 

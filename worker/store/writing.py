@@ -46,6 +46,7 @@ class StageWriter:
             if path in row:
                 data[number] = codes[row[path]] if codes else row[path]
         shape = (*(part.stop - part.start for part in block), *own_shape)
-        array[(*block, ...)] = data.reshape(shape)
+        selection: Any = (*block, ...)
+        array[selection] = data.reshape(shape)
         key, buffer = self._encoded.popitem()
         return key, buffer.to_bytes()

@@ -1,0 +1,208 @@
+"""Measure the service against its targets: `python -m benchmarks.service`, on an idle machine."""
+
+import multiprocessing
+import statistics
+import tempfile
+import threading
+import time
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager, suppress
+from itertools import count
+from pathlib import Path
+from typing import Any, NamedTuple
+
+import numpy as np
+import psutil
+from threadpoolctl import threadpool_limits
+
+import lfengine
+from lfscan import Client
+from tests.harness import ENDED, Server
+
+WORKERS = 2
+ROUNDS = 3
+BETA, BINDING = (0.5, 4.0), (0.3, 1.9)
+
+_names = count()
+
+
+class Row(NamedTuple):
+    job: str
+    measured: str
+    target: str = ""
+    is_met: bool = True
+
+
+class Run(NamedTuple):
+    seconds: float
+    peak_bytes: int
+    service_seconds: float
+
+
+def couplings(betas: int, bindings: int) -> dict[str, Any]:
+    """A request that the service has not seen before."""
+    return {
+        "name": str(next(_names)),
+        "parameters": {
+            "beta": {"start": BETA[0], "stop": BETA[1], "num": betas},
+            "binding": {"start": BINDING[0], "stop": BINDING[1], "num": bindings},
+        },
+    }
+
+
+@contextmanager
+def warm_server() -> Iterator[Server]:
+    with tempfile.TemporaryDirectory() as folder, Server(Path(folder), workers=WORKERS) as server:
+        server.wait_for_workers(WORKERS)
+        server.finish(couplings(20, 50))
+        yield server
+
+
+@contextmanager
+def peak_memory(processes: list[psutil.Process]) -> Iterator[list[int]]:
+    peak, done = [0], threading.Event()
+
+    def watch() -> None:
+        while not done.wait(0.25):
+            with suppress(psutil.Error):
+                peak[0] = max(peak[0], sum(process.memory_info().rss for process in processes))
+
+    watcher = threading.Thread(target=watch)
+    watcher.start()
+    try:
+        yield peak
+    finally:
+        done.set()
+        watcher.join()
+
+
+def timed(action: Callable[[], object]) -> float:
+    start = time.perf_counter()
+    action()
+    return time.perf_counter() - start
+
+
+def submit_and_wait(server: Server, request: dict[str, Any]) -> None:
+    """Poll seldom at first and often near the end, so that polling barely shows in the time."""
+    scan_id = server.submit(request)
+    while (scan := server.scan(scan_id))["status"] not in ENDED:
+        time.sleep(max(0.03, (scan["seconds_left"] or 0) / 4))
+    assert scan["points"]["ok"] == scan["progress"]["total"], scan
+
+
+def run_scan(server: Server, request: dict[str, Any]) -> Run:
+    service = psutil.Process(server.popen.pid)
+    before = sum(service.cpu_times()[:2])
+    with peak_memory([service, *server.workers()]) as peak:
+        seconds = timed(lambda: submit_and_wait(server, request))
+    return Run(seconds, peak[0], sum(service.cpu_times()[:2]) - before)
+
+
+def bare_loop(betas: list[float]) -> float:
+    threadpool_limits(1)
+    bindings = np.linspace(*BINDING, 100).tolist()
+    return sum(lfengine.solve(beta=b, binding=e).coupling.value for b in betas for e in bindings)
+
+
+def bare_seconds() -> float:
+    """The same 10,000 points, in processes that are warm and share them evenly."""
+    betas = np.linspace(*BETA, 100).tolist()
+    with multiprocessing.get_context("spawn").Pool(WORKERS) as pool:
+        pool.map(bare_loop, [[beta + 0.001] for beta in betas[::10]], chunksize=1)
+        return timed(lambda: pool.map(bare_loop, [[beta] for beta in betas], chunksize=1))
+
+
+def throughput() -> Iterator[Row]:
+    with warm_server() as server:
+        pairs = [(bare_seconds(), run_scan(server, couplings(100, 100))) for _ in range(ROUNDS)]
+        large = run_scan(server, couplings(1000, 100))
+    bare = statistics.median(seconds for seconds, _ in pairs)
+    small = sorted(run for _, run in pairs)[ROUNDS // 2]
+    share = bare / small.seconds
+    measured = f"{share:.0%} ({small.seconds:.2f} s; bare {bare:.2f} s)"
+    yield Row("10,000 couplings, rate of two bare processes", measured, "≥ 85%", share >= 0.85)
+    ratio = large.seconds / small.seconds
+    measured = f"{ratio:.1f}× ({large.seconds:.1f} s)"
+    yield Row("100,000 against 10,000: time", measured, "≤ 11×", ratio <= 11)
+    ratio = large.peak_bytes / pairs[0][1].peak_bytes
+    measured = f"{ratio:.2f}× ({large.peak_bytes / 1e6:.0f} MB)"
+    yield Row("100,000 against 10,000: peak memory", measured, "≤ 1.5×", ratio <= 1.5)
+
+
+def million() -> Iterator[Row]:
+    with warm_server() as server, peak_memory([psutil.Process(server.popen.pid)]) as peak:
+        start = time.perf_counter()
+        scan_id = server.submit(couplings(1000, 1000))
+        answered = time.perf_counter() - start
+        server.until(scan_id, lambda scan: scan["progress"]["done"])
+        first = time.perf_counter() - start
+        time.sleep(10)
+    yield Row("1,000,000 points: answer", f"{answered:.2f} s", "≤ 1 s", answered <= 1)
+    yield Row("1,000,000 points: first results", f"{first:.2f} s", "≤ 5 s", first <= 5)
+    measured = f"{peak[0] / 1e6:.0f} MB"
+    yield Row("1,000,000 points: service in the first 10 s", measured, "< 500 MB", peak[0] < 5e8)
+
+
+def latency() -> Iterator[Row]:
+    def percentile(server: Server, route: str) -> float:
+        times = []
+        for _ in range(200):
+            times.append(timed(lambda: server.http.get(route).raise_for_status()))
+            time.sleep(0.02)
+        return float(np.percentile(times, 95))
+
+    with warm_server() as server:
+        scan_id = server.submit(couplings(1000, 1000))
+        server.until(scan_id, lambda scan: scan["progress"]["done"] > 2000)
+        status = f"/v1/scans/{scan_id}"
+        routes = {"Status": status, "Slice": f"{status}/results/coupling?beta=0.5&binding=:0.4"}
+        busy = {name: percentile(server, route) for name, route in routes.items()}
+        assert server.act(scan_id, "cancel")["status"] == "cancelled"
+        time.sleep(1)
+        idle = {name: percentile(server, route) for name, route in routes.items()}
+    for name in routes:
+        ratio = busy[name] / idle[name]
+        measured = f"{ratio:.1f}× ({busy[name] * 1e3:.1f} ms; idle {idle[name] * 1e3:.1f} ms)"
+        yield Row(f"{name} during a scan, 95th percentile", measured, "≤ 5×", ratio <= 5)
+
+
+def one_point() -> Iterator[Row]:
+    def overhead(client: Client, binding: float) -> float:
+        request = {"parameters": {"beta": 1.0, "binding": binding}}
+        served = timed(lambda: client.submit(request).wait(progress=False).to_xarray().load())
+        return served - timed(lambda: lfengine.solve(beta=1.0, binding=binding).coupling)
+
+    with warm_server() as server:
+        client = Client(server.url)
+        overhead(client, 0.4)
+        extra = statistics.median(overhead(client, 0.5 + step / 20) for step in range(11))
+    yield Row(
+        "One point, submit to Dataset, beyond the solve", f"{extra:.3f} s", "≤ 0.3 s", extra <= 0.3
+    )
+
+
+def task_cost() -> Iterator[Row]:
+    request = couplings(300, 100)
+    with warm_server() as server:
+        tasks = server.http.post("/v1/scans?dry_run=true", json=request).json()["tasks"]
+        service = psutil.Process(server.popen.pid)
+        before = sum(service.cpu_times()[:2])
+        time.sleep(5)
+        resting = (sum(service.cpu_times()[:2]) - before) / 5
+        run = run_scan(server, request)
+    each = (run.service_seconds - resting * run.seconds) / tasks
+    yield Row("Processor time of service and scheduler, at rest", f"{resting:.1%} of a core")
+    yield Row("The same for each task", f"{each * 1e3:.1f} ms")
+    yield Row("Length of a task", f"{WORKERS * run.seconds / tasks:.2f} s")
+
+
+def main() -> None:
+    print(f"Service with {WORKERS} workers; load average {psutil.getloadavg()[0]:.1f} at the start")
+    for measure in (throughput, million, latency, one_point, task_cost):
+        for row in measure():
+            verdict = row.target and ("met" if row.is_met else "MISSED")
+            print(f"{row.job:<50} {row.measured:<34} {row.target:<9} {verdict}", flush=True)
+
+
+if __name__ == "__main__":
+    main()
