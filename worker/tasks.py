@@ -8,8 +8,6 @@ from functools import lru_cache, partial
 from pathlib import Path
 from typing import Any
 
-from threadpoolctl import threadpool_limits
-
 import lfengine
 from worker.errors import ScanError, describe_disk_error
 from worker.guard import Guard
@@ -23,6 +21,7 @@ from worker.store.catalog import Catalog, chunk_key
 from worker.store.creation import PACKAGE_VERSION
 from worker.store.lease import Lease
 from worker.store.writing import StageWriter
+from worker.tuning import tune_process
 
 VERSION = f"{PACKAGE_VERSION} (numerics {lfengine.NUMERICS_VERSION})"
 
@@ -72,7 +71,7 @@ def _finish(lease: Lease, batch: Batch, point_seconds: float) -> dict[str, int]:
 
 @lru_cache(maxsize=16)
 def _prepare(lease: Lease) -> tuple[Plan, list[StageWriter]]:
-    threadpool_limits(1)
+    tune_process()
     catalog = Catalog(lease.root)
     plan = stored_plan(catalog)
     return plan, [StageWriter(lease, catalog, list(stage.by_path)) for stage in plan.stages]
