@@ -26,6 +26,8 @@ _IN_CHEBYSHEV_MOMENTS = ("pda", "distribution")
 _STEPS = 24
 _KINEMATICS = ("mass", "binding", "coupling", "sqrt_t")
 
+_Frozen = tuple[tuple[str, Any], ...]
+
 
 def needs_support(model: str, method: str, observable: str, physical: bool) -> bool:
     """Whether the observable has to be continued from support points."""
@@ -96,10 +98,13 @@ def continue_to(
             f"too few support points: {len(usable)} of {len(sqrt_t)} are usable, "
             f"and the continuation needs {FEWEST_POINTS}"
         )
+    if arguments.get("state"):
+        spread = usable[:: 1 + (len(usable) - 1) // SUPPORT_COUNT]
+        _require_same_state(_frozen(arguments), tuple(sqrt_t[spread]), mass)
     series = _synthesis(grid) if name in _IN_CHEBYSHEV_MOMENTS else np.empty((values.shape[1], 0))
     found = continue_ensemble(sqrt_t[usable], values[usable], errors[usable], mass, series)
     mean, sigma, error = (part.reshape(shape)[()] for part in found)
-    estimate = Estimate(mean, error, _method(name, arguments), extras={"sigma": sigma})
+    estimate = Estimate(mean, error, _method(arguments), extras={"sigma": sigma})
     return judged(estimate, SPM_TOLERANCE if tolerance is None else tolerance)
 
 
@@ -107,7 +112,7 @@ def continue_in_process(
     arguments: Mapping[str, Any], name: str, grid: Grid, tolerance: float | None
 ) -> Estimate:
     """Solve at the support points of `lfengine.solve(**arguments)` and continue from them."""
-    mass, sqrt_t, states = _support(tuple(sorted(arguments.items())))
+    mass, sqrt_t, states = _support(_frozen(arguments))
     shape = (SUPPORT_COUNT, *carrier_shape(name, grid))
     values, errors = np.full(shape, np.nan, complex), np.full(shape, np.nan)
     for row, state in enumerate(states):
@@ -120,11 +125,32 @@ def continue_in_process(
 
 
 @lru_cache(maxsize=2)
-def _support(items: tuple[tuple[str, Any], ...]) -> tuple[float, np.ndarray, list[Any]]:
+def _support(items: _Frozen) -> tuple[float, np.ndarray, list[Any]]:
     arguments = dict(items)
     sqrt_t = support_points(arguments)
     states = [lfengine.solve(**support_arguments(arguments, complex(s))) for s in sqrt_t]
     return _target_mass(arguments), sqrt_t, states
+
+
+@lru_cache(maxsize=8)
+def _require_same_state(items: _Frozen, sqrt_t: tuple[complex, ...], mass: float) -> None:
+    """Excited states are numbered by their couplings, which can cross on the way to the target."""
+    arguments = dict(items) | {"method": "auto", "tolerance": None, "verify": False}
+    *support, direct = (
+        lfengine.solve(**support_arguments(arguments, s)).coupling for s in (*sqrt_t, 0.5j * mass)
+    )
+    values, errors = np.array([[c.value] for c in support]), np.array([[c.error] for c in support])
+    found = continue_ensemble(np.array(sqrt_t), values, errors, mass, np.empty((1, 0)))
+    size = abs(direct.value)
+    if not abs(found.mean[0] - direct.value) <= min(1e-3 * size, 2 * found.error[0] + 1e-5 * size):
+        raise Unsupported(
+            f"state {arguments['state']} at the support points does not continue to the state of "
+            f"that number at M = {mass:g}; levels may cross in between"
+        )
+
+
+def _frozen(arguments: Mapping[str, Any]) -> _Frozen:
+    return tuple(sorted(arguments.items()))
 
 
 def _synthesis(grid: Grid) -> np.ndarray:
@@ -142,6 +168,6 @@ def _require_bound_state(mass: float) -> None:
         )
 
 
-def _method(name: str, arguments: Mapping[str, Any]) -> str:
+def _method(arguments: Mapping[str, Any]) -> str:
     method = arguments.get("method", "auto")
     return "spm" if method == "auto" else f"{method}+spm"

@@ -48,38 +48,42 @@ def continue_ensemble(
     """
     terms = series.shape[1]
     kappa, target = _kappa(sqrt_t), np.sqrt(1 - mass**2 / 4)
-    ranked = np.argsort(np.abs(kappa - target) / np.abs(kappa + target), kind="stable")
+    # The pseudo-hyperbolic distance in Re κ > 0: about what each term takes off the target's error.
+    distance = np.abs(kappa - target) / np.abs(kappa + target)
+    ranked = np.argsort(distance, kind="stable")
     noise = _NOISE_SHARE * np.median(errors, axis=0)
 
-    def fits(pool: np.ndarray, step: int, floor: np.ndarray) -> np.ndarray:
+    def fractions(pool: np.ndarray, step: int) -> list[SPM]:
         counts = range(min(FEWEST_POINTS, len(pool) - 4), min(MOST_POINTS, len(pool)) + 1, step)
         subsets = (pool[np.linspace(0, len(pool) - 1, n).round().astype(int)] for n in counts)
-        return np.array([_mirrored(kappa[s], values[s], floor, target) for s in subsets])
+        return [_mirrored(kappa[subset], values[subset], noise) for subset in subsets]
 
-    def summed(columns: np.ndarray) -> np.ndarray:
-        return columns[..., :terms] @ series.T + columns[..., terms:]
+    def at_target(ensemble: list[SPM], omit: int = 0) -> np.ndarray:
+        columns = _without_outliers(np.array([f(target, omit=omit).real for f in ensemble]))
+        return columns[:, :terms] @ series.T + columns[:, terms:]
 
-    members = _without_outliers(fits(ranked, 2, noise))
-    mean, sigma = summed(members).mean(axis=0), summed(members).std(axis=0)
-    # All subsets can err alike. A shorter fraction and a longer way to the target do not.
-    shorter = fits(ranked, 8, 30 * noise)
-    farther = fits(ranked[len(ranked) // 5 :], 8, noise)
-    shift = sum(np.abs(summed(np.median(f, axis=0)) - mean) for f in (shorter, farther))
+    ensemble = fractions(ranked, 2)
+    members = at_target(ensemble)
+    mean, sigma = members.mean(axis=0), members.std(axis=0)
+    # All subsets can err alike. Shorter fractions and a longer way to the target do not.
+    variants = [at_target(ensemble[::3], omit) for omit in (1, 2)]
+    variants.append(at_target(fractions(ranked[len(ranked) // 5 :], 8)))
+    shift = np.max([np.abs(variant.mean(axis=0) - mean) for variant in variants], axis=0)
+    nearest = min(distance.min(), 0.999)
+    remainder = shift * (1 + nearest) / (1 - nearest)
     inherited = np.median(errors[ranked[:FEWEST_POINTS], terms:], axis=0)
-    return Continued(mean, sigma, 2 * sigma + shift + 2 * inherited + 1e-13 * np.abs(mean))
+    return Continued(mean, sigma, 2 * sigma + remainder + 2 * inherited + 1e-13 * np.abs(mean))
 
 
 def _kappa(sqrt_t: np.ndarray) -> np.ndarray:
     return np.sqrt(1 + sqrt_t**2)
 
 
-def _mirrored(
-    kappa: np.ndarray, values: np.ndarray, noise: np.ndarray, target: float
-) -> np.ndarray:
+def _mirrored(kappa: np.ndarray, values: np.ndarray, noise: np.ndarray) -> SPM:
     off_axis = np.abs(kappa.imag) > 1e-9
     points = np.concatenate([kappa, kappa[off_axis].conj()])
     both = np.concatenate([values, values[off_axis].conj()])
-    return SPM(points, both, noise=noise, strict=False)(target).real
+    return SPM(points, both, noise=noise, strict=False)
 
 
 def _without_outliers(members: np.ndarray) -> np.ndarray:

@@ -39,10 +39,11 @@ class SPM:
             point = points[self._fit.missed.any(axis=1)][0]
             raise ValueError(f"no continued fraction reproduces the value at the point {point}")
 
-    def __call__(self, z: Any) -> Any:
+    def __call__(self, z: Any, *, omit: int = 0) -> Any:
+        """The values at z. Leaving out the last `omit` terms shows how well they have converged."""
         z = np.asarray(z)
         with np.errstate(all="ignore"):
-            values = self._fit(z.reshape(-1, 1) / self._length) * self._size
+            values = self._fit(z.reshape(-1, 1) / self._length, omit) * self._size
         values[:, self._fit.missed.any(axis=0)] = np.nan
         return values.reshape(z.shape + self._shape)[()]
 
@@ -63,14 +64,14 @@ class _Interpolant:
             self._slope = _Interpolant(z[1:], slopes, floor[shifted], shifts + 1)
             self.missed = self._misses(z, f, floor)
 
-    def __call__(self, z: np.ndarray) -> np.ndarray:
+    def __call__(self, z: np.ndarray, omit: int = 0) -> np.ndarray:
         tail = np.ones((len(z), len(self._depth)), np.result_type(z, self._terms))
         for k in reversed(range(len(self._terms))):
             tail[tail == 0] = _TINY
-            tail = self._terms[k] + (k < self._depth) * (z - self._nodes[k]) / tail
+            tail = self._terms[k] + (k < self._depth - omit) * (z - self._nodes[k]) / tail
         if self._slope is not None:
             node, value = self._origin
-            tail[:, self._shifted] = value + (z - node) * self._slope(z)
+            tail[:, self._shifted] = value + (z - node) * self._slope(z, omit)
         return tail
 
     def _misses(self, z: np.ndarray, f: np.ndarray, floor: np.ndarray) -> np.ndarray:
