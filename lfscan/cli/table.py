@@ -64,7 +64,7 @@ def _section(dataset: xr.Dataset, most_rows: int) -> str:
 
 def _columns(dataset: xr.Dataset, rows: int) -> Iterator[Column]:
     for dim in map(str, dataset["status"].dims):
-        yield dim, [f"{value:.10g}" for value in _head(dataset, dim, rows)]
+        yield dim, _distinct_texts(_head(dataset, dim, rows).tolist())
     if "coupling" in dataset.coords:
         yield "πc", [f"{np.pi * value:.10g}" for value in _head(dataset, "coupling", rows)]
     for name in observables_in(dataset):
@@ -75,6 +75,11 @@ def _columns(dataset: xr.Dataset, rows: int) -> Iterator[Column]:
     reasons = _head(dataset, "reason", rows).tolist()
     if any(reasons):
         yield "reason", reasons
+
+
+def _distinct_texts(values: list[float]) -> list[str]:
+    texts = [f"{value:.10g}" for value in values]
+    return texts if len(set(texts)) == len(set(values)) else list(map(repr, values))
 
 
 def _observable_columns(dataset: xr.Dataset, name: str, rows: int) -> Iterator[Column]:

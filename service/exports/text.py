@@ -54,8 +54,12 @@ def _gaps(shape: tuple[int, ...], row_numbers: np.ndarray) -> list[str]:
 
 def _header(selected: Slice, columns: list[Column]) -> Iterator[str]:
     yield f"lfscan: {selected.name}"
-    for key, value in selected.data.attrs.items():
+    attrs = dict(selected.data.attrs)
+    conventions = json.loads(attrs.pop("conventions", "{}"))
+    for key, value in attrs.items():
         yield f"{key}: {_one_line(value)}"
+    for topic, rule in conventions.items():
+        yield f"convention, {topic}: {_one_line(rule)}"
     for name, value in selected.fixed.items():
         yield f"{name} = {value!r}"
     for number, column in enumerate(columns, start=1):

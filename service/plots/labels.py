@@ -13,6 +13,9 @@ from lfengine.observables import AXES, OBSERVABLES
 from lfengine.parameters import PARAMETERS
 
 _SETTINGS_A_LINE = 5
+# Beyond these, margins and cell borders on a logarithmic axis would overflow.
+_WIDEST_RATIO = 1e20
+_SMALLEST_LOGARITHMIC = 1e-100
 
 
 def label(name: str) -> str:
@@ -61,12 +64,12 @@ def _as_plain_text(name: str) -> str:
 
 def scale_for(values: np.ndarray) -> dict[str, Any]:
     """Arguments of `set_xscale`: logarithmic if the values crowd towards zero."""
-    positive = values[values > 0]
+    positive = values[values > max(_SMALLEST_LOGARITHMIC, values.max() / _WIDEST_RATIO)]
     if (values < 0).any() or positive.size < 3:
         return {"value": "linear"}
     low, high = float(positive.min()), float(positive.max())
     if high < 50 * low or np.sort(positive)[(positive.size - 1) // 2] > high / 4:
         return {"value": "linear"}
-    if (values == 0).any():
+    if positive.size < values.size:
         return {"value": "symlog", "linthresh": low, "linscale": 0.5}
     return {"value": "log"}

@@ -9,6 +9,7 @@ from lfengine.observables import OBSERVABLES
 from lfengine.parameters import PARAMETERS
 from worker.status import Status
 
+CONVENTIONS = json.dumps({"units": "m = 1"})
 FLAGS = {"flag_values": list(range(6)), "flag_meanings": " ".join(s.word for s in Status)}
 
 
@@ -29,7 +30,7 @@ def made_up(variable, name="", **coordinates):
         "status": (scan, np.ones(errors.shape[: len(scan)], np.int8), FLAGS),
     }
     arrays |= {f"{variable}_{key}": values(own, True) for key, own in observable.companions}
-    attrs = {"name": name, "request": json.dumps({"name": name}), "conventions": "m = 1"}
+    attrs = {"name": name, "request": json.dumps({"name": name}), "conventions": CONVENTIONS}
     return xr.Dataset(arrays, coordinates, attrs)
 
 

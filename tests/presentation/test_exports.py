@@ -88,7 +88,7 @@ def test_dat_in_numpy(write, case):
             assert f"{name} = {value.item()}" in header
             del expected[name]
     assert_same_columns(dict(zip(header[-1].split(), table.T, strict=True)), expected)
-    assert "conventions: m = 1" in header
+    assert "convention, units: m = 1" in header
     assert any("0 pending, 1 ok" in line for line in header)
 
 

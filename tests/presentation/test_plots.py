@@ -129,6 +129,22 @@ def test_values_too_large_to_draw_are_refused():
         lfscan.plot(made_up("coupling", beta=[1.0, 1.7e308], mass=1.0), "coupling")
 
 
+@pytest.mark.parametrize("kind", ["lines", "map"])
+@pytest.mark.parametrize(
+    "x",
+    [
+        [0, 5e-324, 1e-100, 1, 1e99],
+        [5e-324, 1e-323, 1e-320, 1e-200],
+        [1, 1 + 2e-16, 1 + 4e-16],
+        [1e-19, 1e-18, 1],
+    ],
+)
+def test_extreme_axes_are_drawn(x, kind):
+    data = made_up("lfwf", mass=1.0, alpha=[0, 1.0], x=x)
+    for along in ("alpha", "x"):
+        assert plots.render(lfscan.plot(data, "lfwf", kind=kind, along=along), "png", dpi=20)
+
+
 def test_threads_draw_the_same_picture():
     def draw(_):
         return plots.render(lfscan.plot(made_up("coupling", mass=MASSES), "coupling"), "png", 30)
