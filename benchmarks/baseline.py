@@ -50,5 +50,7 @@ def _kernel(beta: float, x: np.ndarray, along: np.ndarray, across: np.ndarray) -
         rows = slice(start, start + 16)
         a = x[rows, None] + (x + beta**2) - 2 * along[rows, None] * along
         b = 2 * across[rows, None] * across
-        kernel[rows] = np.log((a + b) / (a - b)) / b
+        ratio = (a + b) / (a - b)
+        # Several times faster than NumPy's complex logarithm.
+        kernel[rows] = (np.log(abs(ratio)) + 1j * np.angle(ratio)) / b
     return kernel

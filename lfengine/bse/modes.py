@@ -55,8 +55,8 @@ class Mode:
         count = max(1, len(shares) // 8) * (2 if self.sector.stride == 1 else 1)
         last, earlier = shares[-count:].sum(), shares[-2 * count : -count].sum()
         # A slow fall is the 1/n² of a nearly static Coulomb state, whose tail is n times its term.
-        slowest = 1.5 * len(shares) / count
-        falling = last < earlier * slowest / (1 + slowest)
+        slowest = 3 * len(shares) / count
+        falling = last < 0.7 * earlier
         return float(last * (1.5 * last / (earlier - last) if falling else slowest))
 
 

@@ -23,14 +23,14 @@ def choose_apex(point: Point) -> complex:
     else:
         radius = (1 + abs(point.epsilon)) * abs(point.sqrt_t)
         low, high = _open_angles(point)
-        angles = np.linspace(low, high, 9)[1:-1] if low < high else ()
+        angles = (*np.linspace(low, high, 9)[1:-1], np.angle(point.sqrt_t))
         candidates = [0j, *(complex(radius * np.exp(1j * angle)) for angle in angles)]
     valid = [apex for apex in candidates if avoids_cuts(point, apex)]
     if not valid:
         u = _unit_mass(point)
         raise Unsupported(
-            f"no contour passes between the propagators' cuts: from Im√t = {u.real:.6g} upwards, "
-            f"Re√t must exceed {u.imag:.6g}, where the threshold's branch point lies"
+            f"no contour passes between the propagators' cuts: above the threshold's branch point "
+            f"at √t = {u.imag:.4g}+{u.real:.4g}i, keep arg√t below {90 - np.angle(u, True):.4g}°"
         )
     return valid[0] if len(valid) == 1 else max(valid, key=lambda apex: _merit(point, apex))
 

@@ -4,6 +4,7 @@ from collections.abc import Callable, Iterator
 from dataclasses import replace
 from functools import cached_property
 from itertools import pairwise
+from operator import attrgetter
 
 import numpy as np
 
@@ -36,7 +37,7 @@ class PartialWaves:
     @cached_property
     def eigenvalue(self) -> Estimate:
         """The coupling as a complex number, even where a real mass makes that unphysical."""
-        return self._from_smooth_rule() or self._refined(lambda mode: mode.coupling)
+        return self._from_smooth_rule() or self._refined(attrgetter("coupling"), self._tolerance)
 
     @cached_property
     def coupling(self) -> Estimate:
@@ -68,7 +69,7 @@ class PartialWaves:
         _ = self.coupling
         if self.lowest_wave:
             return Estimate(0j, 0.0, "contour")
-        return self._refined(decay_constant_squared, sensitivity=30)
+        return self._refined(decay_constant_squared, self._tolerance / 4, sensitivity=30)
 
     def _from_smooth_rule(self) -> Estimate | None:
         point = self.point
@@ -86,14 +87,16 @@ class PartialWaves:
             return None
         return Estimate(fine.coupling, error * abs(fine.coupling), "contour")
 
-    def _refined(self, quantity: Callable[[Mode], complex], sensitivity: float = 1) -> Estimate:
+    def _refined(
+        self, quantity: Callable[[Mode], complex], target: float, sensitivity: float = 1
+    ) -> Estimate:
         values = ((mode, quantity(mode)) for mode in self._levels())
         for (_, rough), (mode, value) in pairwise(values):
             # The last term is what a level typically leaves, in case two agree by chance.
             order = len(mode.vector) // len(mode.sector.waves) // len(self._grid.panels)
             own = mode.wave_truncation() + mode.residual + 10 ** (2.7 - 1.45 * order) + 2e-14
             error = abs(value - rough) + sensitivity * own * abs(value)
-            if error <= max(self._tolerance, 10.0**-_MOST_DIGITS) * abs(value):
+            if error <= max(target, 10.0**-_MOST_DIGITS) * abs(value):
                 break
         return Estimate(value, error, "contour")
 

@@ -49,9 +49,10 @@ class Frame:
         width = min(1.0, float(np.sqrt(abs(self.kappa_squared) / (1 - epsilon**2))))
         if delta:
             width = min(width, 2 * self.least_offset / delta / (1 - epsilon**2))
-        # A heavy exchange adds a layer at each end, where 1 − |α| is about A/β².
+        # The exchange adds a layer at each end, where 1 − |α| is about X over the contact scale.
+        layer = self.contact / self.least_offset
         edges = (
-            side * (np.log1p(self.largest_scale / (1 - side * epsilon) ** 2) / 2 + 0.5)
+            side * (np.log1p(layer + (1 + abs(self.point.t)) / (1 - side * epsilon) ** 2) + 1) / 2
             for side in (-1, 1)
         )
         low, high = (float(np.arcsinh(np.sinh(edge - peak) / width)) for edge in edges)

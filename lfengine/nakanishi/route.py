@@ -118,10 +118,12 @@ class NakanishiRoute:
     def _refined(self, compare: _Comparison) -> Estimate:
         for rough, fine in pairwise(self._ladder):
             value, change = compare(rough, fine)
-            error = change + (3 * fine.residual + _ROUNDOFF) * abs(value)
+            # Near threshold, 1 + t has lost digits before the equation is even set up.
+            rounding = _ROUNDOFF + 1e-15 / abs(self._frame.kappa_squared)
+            error = change + (3 * fine.residual + rounding) * abs(value)
             estimate = Estimate(value, error, "nakanishi")
-            # Half the tolerance is left for the norm and the mass, which may enter later.
-            if judged(estimate, self._tolerance / 2).ok or min(rough.residual, fine.residual) == 1:
+            # A valence density squares this, and adds the errors of the norm and the mass.
+            if judged(estimate, self._tolerance / 3).ok or min(rough.residual, fine.residual) == 1:
                 break
         return _flagged(estimate, fine)
 

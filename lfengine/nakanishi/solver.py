@@ -60,7 +60,7 @@ class Ladder:
         skew = abs(np.angle(frame.kappa_squared)) + point.delta / (point.delta + frame.least_offset)
         share = self._digits / 6 * (1 + skew / 3)
         momenta = share * (9 + frame.momentum.length * (1.3 + 1.7 * heavy)) + point.state
-        fractions = share * (20 + frame.fraction.length * (2.5 + 2.5 * heavy)) + 2 * point.state
+        fractions = share * (20 + frame.fraction.length * (2.4 + 0.8 * heavy)) + 2 * point.state
         entry = 16 if np.iscomplexobj(frame.kappa_squared) else 8
         unknowns = np.sqrt(_MOST_BYTES / entry) * (1 if point.epsilon else 2)
         room = np.log(unknowns / (momenta * fractions)) / (2 * np.log(_GROWTH))

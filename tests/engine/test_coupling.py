@@ -107,7 +107,7 @@ def test_the_coupling_does_not_depend_on_the_path():
 
 
 def test_no_contour_leads_behind_a_complex_branch_point():
-    with pytest.raises(lfengine.Unsupported, match=r"Re√t must exceed 0\.24"):
+    with pytest.raises(lfengine.Unsupported, match=r"arg√t below 76\.72°"):
         coupling(beta=1, delta=0.5, sqrt_t=0.1 + 1.4j)
 
 
