@@ -1,0 +1,49 @@
+PYTHON ?= python3
+BIN := .venv/bin
+INSTALLED := .venv/.installed
+DEVELOPING := .venv/.developing
+
+.PHONY: install run serve test lint bench calibrate soak figures
+
+install: $(INSTALLED)
+
+$(BIN)/python:
+	$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and "lfscan needs Python 3.11 or later: make PYTHON=python3.11")'
+	$(PYTHON) -m venv .venv
+
+$(INSTALLED): pyproject.toml constraints.txt | $(BIN)/python
+	$(BIN)/python -m pip install --quiet --constraint constraints.txt --editable .
+	touch $@
+
+$(DEVELOPING): pyproject.toml constraints.txt | $(BIN)/python
+	$(BIN)/python -m pip install --quiet --constraint constraints.txt --editable '.[dev]'
+	touch $(INSTALLED) $@
+
+run: $(INSTALLED)
+	$(BIN)/lfscan run examples/published.yaml --out results/published.zarr
+	$(BIN)/lfscan plot results/published.zarr coupling --out results/published.png
+
+serve: $(INSTALLED)
+	$(BIN)/lfscan serve --data lfscan-data
+
+test: $(DEVELOPING)
+	$(BIN)/python -m pytest -n 2 --dist loadfile
+
+lint: $(DEVELOPING)
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy
+
+bench: $(INSTALLED)
+	$(BIN)/python -m benchmarks.engine
+	$(BIN)/python -m benchmarks.service
+
+calibrate: $(INSTALLED)
+	$(BIN)/python scripts/calibrate.py
+	$(BIN)/python scripts/calibrate_contour.py
+
+soak: $(DEVELOPING)
+	$(BIN)/python -m scripts.soak
+
+figures: $(INSTALLED)
+	$(BIN)/python scripts/figures.py
