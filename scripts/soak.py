@@ -128,7 +128,10 @@ def separate(folder: Path, stack: ExitStack, dice: random.Random) -> tuple[Serve
 def soak(workload: Workload, kills: Kills, count: int, dice: random.Random) -> None:
     for _ in range(count):
         workload.refill()
-        time.sleep(dice.uniform(0, 5))
+        # Most kills should hit running tasks, and a few the recovery from the kill before.
+        if dice.random() < 0.8:
+            workload.server.wait_for_workers(2)
+        time.sleep(dice.uniform(0, 3))
         workload.refill()
         victim = dice.choice(sorted(kills))
         kills[victim]()

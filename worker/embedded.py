@@ -22,6 +22,8 @@ _LOOPBACK: dict[str, Any] = {
 _RESTART_SECONDS = 0.5
 _STOP_SECONDS = 10
 _SETTINGS = {
+    # The feeder already holds tasks back; a second queue would only delay small scans.
+    "distributed.scheduler.worker-saturation": float("inf"),
     # There is no dashboard to show the sampled stacks.
     "distributed.worker.profile.enabled": False,
     # Results are on disk, so there is nothing to spill, and a paused worker would never recover.

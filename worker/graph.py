@@ -19,6 +19,7 @@ from worker.plan import Batch
 from worker.tasks import VERSION, run_batch
 
 _RETRY_SECONDS = 0.2
+_TASKS_OF_A_SMALL_SCAN = 8
 # Looked up on the worker. One that lacks lfscan then reports it, where unpickling would kill it.
 _RUN_BATCH = Task(None, pkgutil.resolve_name, f"{run_batch.__module__}:{run_batch.__name__}")
 
@@ -32,7 +33,11 @@ class Window:
         self._queue: deque[asyncio.Future[None]] = deque()
         connection.on_change = self._admit
 
-    async def enter(self) -> None:
+    async def enter(self, is_first: bool) -> None:
+        """A scan's first task does not queue, so a small scan waits for one batch at most."""
+        if is_first and self._connection.workers:
+            self._taken += 1
+            return
         turn = asyncio.get_running_loop().create_future()
         self._queue.append(turn)
         self._admit()
@@ -69,8 +74,8 @@ class Graph:
     async def run(self) -> None:
         try:
             async with asyncio.TaskGroup() as group:
-                for batch in self._job.missing():
-                    await self._window.enter()
+                for number, batch in enumerate(self._job.missing()):
+                    await self._window.enter(is_first=number == 0)
                     self._running[batch] = group.create_task(self._finish(batch))
                     self._running[batch].add_done_callback(self._window.leave)
         except ExceptionGroup as failures:
@@ -112,8 +117,7 @@ class Graph:
                 order,
                 *inputs,
                 key=(("solve", "reduce")[batch.stage], job.lease.token, job.submitted),
-                # The scan that has had the fewest tasks goes first.
-                priority=-job.submitted,
+                priority=int(job.submitted <= _TASKS_OF_A_SMALL_SCAN),
             )
             return await self._futures[batch]
         except KilledWorker as death:

@@ -1,6 +1,7 @@
 """Check a request: its form, its meaning, its size, and only then its values."""
 
 import math
+import unicodedata
 from collections.abc import Iterator, Mapping
 from typing import Any
 
@@ -90,8 +91,8 @@ def _parameter_faults(request: ScanRequest) -> Faults:
 
 
 def _choice_faults(request: ScanRequest) -> Faults:
-    if not all(c.isprintable() or c == "\N{NO-BREAK SPACE}" for c in request.name):
-        yield "name", "must be one line of printable text"
+    if any(unicodedata.category(c) in ("Cc", "Cs", "Zl", "Zp") for c in request.name):
+        yield "name", "must be one line of text without control characters"
     offered = [name for name, entry in OBSERVABLES.items() if request.model in entry.models]
     for name in request.quantities:
         if name not in offered:

@@ -1,5 +1,7 @@
+import contextlib
 import os
 import signal
+import sqlite3
 import subprocess
 
 import psutil
@@ -8,7 +10,7 @@ import pytest
 from tests.faults import Faults
 from tests.harness import Process, Server, wait_for
 from tests.scans import assert_same_results, compute_here, finished_masses, leftovers
-from tests.service.test_control import stalled_halfway
+from tests.service.test_control import ONE_POINT, stalled_halfway
 from worker.store import open_results, problems
 
 CONTINUED = {
@@ -136,3 +138,17 @@ def test_a_second_server_on_the_same_folder_is_refused(server, tmp_path):
         assert second.wait() != 0
     assert "another server is using" in second.output
     assert "Traceback" not in second.output
+
+
+def test_a_server_tidies_up_what_a_kill_left_half_done(server):
+    doomed, homeless = (server.finish(ONE_POINT | {"name": name})["id"] for name in "ab")
+    server.kill()
+    scans = server.data / "scans"
+    server.store(doomed).rename(scans / f".deleting-{doomed}")
+    server.store(homeless).rename(scans / ".creating-0123")
+    with contextlib.closing(sqlite3.connect(server.data / "registry.sqlite")) as database, database:
+        database.execute("UPDATE scans SET status = 'accepted' WHERE id = ?", [homeless])
+    server.start()
+    assert server.ended(homeless)["points"]["ok"] == 1
+    assert server.http.get(f"/v1/scans/{doomed}").status_code == 404
+    assert list(scans.iterdir()) == [server.store(homeless)]

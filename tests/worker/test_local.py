@@ -73,3 +73,13 @@ def test_a_run_on_a_scheduler_and_on_a_wrong_address(tmp_path):
         run_scan(parse_request(POINT), out, scheduler="pigeon://127.0.0.1:1")
     with Scheduler(tmp_path) as scheduler, Worker(tmp_path, scheduler.address):
         assert run_scan(parse_request(POINT), out, scheduler=scheduler.address).points["ok"] == 1
+
+
+def test_workers_that_cannot_start_end_the_run(tmp_path):
+    (tmp_path / "request.json").write_text(json.dumps(POINT))
+    command = [*LFSCAN, "run", "request.json", "--out", "out.zarr"]
+    env = {"DASK_DISTRIBUTED__WORKER__PRELOAD": '["a_module_that_is_missing"]'}
+    with Process(command, tmp_path / "run.log", env) as run:
+        assert run.wait() == 1
+    assert "fail to start" in run.output
+    assert "a_module_that_is_missing" in run.output

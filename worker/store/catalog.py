@@ -99,12 +99,15 @@ def _read_document(root: Path) -> dict[str, Any]:
         document = json.loads((root / METADATA).read_bytes())
         version = document["attributes"]["format_version"]
         is_newer = version > FORMAT_VERSION
+        is_ours = is_newer or "status" in document["consolidated_metadata"]["metadata"]
     except (FileNotFoundError, NotADirectoryError, KeyError, TypeError):
-        raise ScanError(f"{root} is not a store of lfscan results") from None
+        is_ours = False
     except ValueError:
         raise DamagedStore(f"{root / METADATA} is damaged; delete the scan and repeat it") from None
     except OSError as error:
         raise ScanError(f"cannot read {root}: {error.strerror}") from None
+    if not is_ours:
+        raise ScanError(f"{root} is not a store of lfscan results")
     if is_newer:
         raise ScanError(
             f"{root} has store format {version}, and this lfscan reads formats up to "
