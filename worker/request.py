@@ -1,5 +1,6 @@
 """Check a request: its form, its meaning, its size, and only then its values."""
 
+import itertools
 import math
 import unicodedata
 from collections.abc import Iterator, Mapping
@@ -151,7 +152,7 @@ def _check_values(section: str, name: str, *, values: Values) -> None:
         AXES[name].checked(array)
         return
     parameter = PARAMETERS[name]
-    for value in array.tolist():
+    for value in itertools.filterfalse(parameter.allows, array.tolist()):
         parameter.check(value)
     if parameter.integer and abs(array).max() > _LARGEST_INTEGER:
         raise ValueError(f"{name} must not exceed {_LARGEST_INTEGER:,}")

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Mapping
+from functools import lru_cache
 from typing import Annotated, Any
 
 import numpy as np
@@ -62,6 +63,7 @@ def expand(values: Values) -> np.ndarray:
     return array
 
 
+@lru_cache(maxsize=4)
 def _spaced(span: Range) -> np.ndarray:
     if span.log and min(span.start, span.stop) <= 0:
         raise ValueError("a range with log: true needs start and stop above 0")

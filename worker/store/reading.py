@@ -1,12 +1,13 @@
 """Read a store so that damage is an error, and unfinished points are missing values."""
 
+from __future__ import annotations
+
 from collections.abc import Iterator
 from os import PathLike
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
-import xarray as xr
 import zarr
 from zarr.abc.store import ByteRequest
 from zarr.core.buffer import Buffer, BufferPrototype, default_buffer_prototype
@@ -16,6 +17,9 @@ from worker.errors import ScanError
 from worker.layout import CONTINUED
 from worker.status import Status
 from worker.store.catalog import Catalog
+
+if TYPE_CHECKING:
+    import xarray as xr
 
 
 class _CheckedStore(LocalStore):
@@ -66,6 +70,8 @@ def problems(
 
 
 def _dataset(catalog: Catalog, group: str | None) -> xr.Dataset:
+    import xarray as xr  # not at the top: workers load this module, and start faster without it
+
     groups = [path for path in catalog.nodes if path not in catalog.arrays]
     if group and group not in groups:
         others = f"; it has {', '.join(groups)}" if groups else ""
@@ -77,13 +83,14 @@ def _dataset(catalog: Catalog, group: str | None) -> xr.Dataset:
 
 
 def _entries(data: xr.Dataset, statuses: np.ndarray, page: np.ndarray) -> Iterator[dict[str, Any]]:
+    from xarray import Variable
+
     if not page.size:
         return
     dims = data["status"].dims
     index = np.unravel_index(page, statuses.shape) if dims else ()
-    points = data["reason"].isel(
-        {dim: xr.Variable("problem", at) for dim, at in zip(dims, index, strict=True)}
-    )
+    pairs = zip(dims, index, strict=True)
+    points = data["reason"].isel({dim: Variable("problem", at) for dim, at in pairs})
     reasons = np.broadcast_to(points.values, page.shape)
     columns = {name: np.broadcast_to(c.values, page.shape) for name, c in points.coords.items()}
     for row, status in enumerate(statuses.ravel()[page]):
