@@ -16,7 +16,8 @@ def check_target(path: Path, overwrite: bool) -> None:
     if not path.parent.is_dir():
         raise LfscanError(f"cannot write {path}: there is no folder {path.parent}")
     if os.path.lexists(path) and not overwrite:
-        raise LfscanError(f"{path} exists; choose another name, or ask to overwrite it")
+        cure = "choose another name, or give --overwrite (in Python, overwrite=True)"
+        raise LfscanError(f"{path} exists; {cure}")
 
 
 def sibling(path: Path) -> Path:

@@ -119,6 +119,8 @@ def has_examples(page):
 def test_the_examples_work(page, server, tmp_path, monkeypatch):
     shutil.copytree(ROOT / "examples", tmp_path / "examples")
     monkeypatch.setenv("LFSCAN_URL", server.url)
+    monkeypatch.delenv("LFSCAN_TOKEN", raising=False)
+    monkeypatch.setenv("no_proxy", "127.0.0.1")
     reader = Reader(server.url)
     with contextlib.chdir(tmp_path):
         for block in blocks(page):

@@ -80,7 +80,8 @@ def _reporter(show: Callable[..., None]) -> Callable[["Progress"], None]:
 
     def report(progress: "Progress") -> None:
         nonlocal last_line
-        note = progress.waiting or "points"
+        has_begun = progress.workers or progress.done
+        note = progress.waiting or ("points" if has_begun else "starting workers")
         show(progress.done, progress.total, note)
         if is_log and time.monotonic() - last_line >= _LOG_SECONDS:
             last_line = time.monotonic()

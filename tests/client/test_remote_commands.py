@@ -6,6 +6,7 @@ import pandas as pd
 import pytest
 import xarray as xr
 
+from lfscan.cli.table import results_report
 from tests.client.conftest import TOKEN
 
 NAME = "[bold]mine[/red] :smile:"
@@ -59,6 +60,16 @@ def test_cancel_resume_and_delete(command):
     command("delete", scan_id)
     assert scan_id not in command("list", "--json").stdout
     assert command("status", scan_id, code=1).stderr.startswith("Error: ")
+
+
+def test_a_continuation_reaches_python_the_export_and_the_table(command, client):
+    sqrt_t = {"sqrt_t_re": {"start": 0.1, "stop": 0.5, "num": 16}, "sqrt_t_im": 0.5}
+    scan = client.submit({"parameters": {"beta": 4, **sqrt_t}, "continuation": {"mass": [1]}})
+    (coupling,) = scan.wait().to_xarray("continued").coupling.values
+    command("fetch", scan.id, "coupling", "--group", "continued", "--out", "c.csv")
+    assert pd.read_csv("c.csv").coupling.tolist() == [coupling]
+    report = results_report(scan.download("scan.zarr"), 2).partition("Continued")[2]
+    assert float(report.splitlines()[3].split()[1]) == pytest.approx(coupling, rel=1e-3)
 
 
 def test_a_bad_request_exits_with_2(command):

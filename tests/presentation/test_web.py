@@ -106,7 +106,7 @@ def test_the_form_sends_each_example_unchanged(page):
         assert request.document() == parse_request(example).document()
 
 
-def test_from_the_form_to_plot_table_and_reasons(page):
+def test_from_the_form_to_plot_table_and_reasons(page, server):
     page.fill("[name=name]", NAME)
     page.select_option("[name=kinematics]", "mass")
     page.fill("[name='parameters.mass']", "1, 1.5, 2.5")
@@ -116,7 +116,9 @@ def test_from_the_form_to_plot_table_and_reasons(page):
     expect(page.locator("#scan-name")).to_have_text(NAME)
     expect(page.locator("#scans")).to_contain_text(NAME)
     expect(page.locator("#progress")).to_contain_text("2 ok")
-    expect(page.locator("#problems tbody")).to_contain_text("threshold")
+    (problem,) = server.http.get(f"/v1/scans/{page.url.split('/')[-1]}/problems").json()["problems"]
+    expected = ["mass = 2.5", problem["status"].replace("_", " "), problem["reason"]]
+    expect(page.locator("#problems td")).to_have_text(expected)
 
     page.select_option("[name=variable]", label="pda")
     page.select_option("select[name=mass]", "1.5")
