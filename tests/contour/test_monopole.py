@@ -1,0 +1,83 @@
+import numpy as np
+import pytest
+from scipy.integrate import quad
+
+from lfengine.contour.route import monopole_route
+from lfengine.monopole import (
+    MonopoleClosedForm,
+    distribution_amplitude,
+    distribution_function,
+    wave_function,
+)
+from lfengine.parameters import Point
+
+ALPHA, X = np.array([-1, -0.9, -0.3, 0, 0.043, 0.3, 0.99]), np.array([0, 0.04, 2, 1e3])
+POINTS = [
+    Point(0.2 + 0.8j, gamma=4.0),
+    Point(0.3 + 1.2j, gamma=2.0),
+    Point(1.5 + 0j, gamma=0.1),
+    Point(0.4 + 0.6j, gamma=2.0, epsilon=0.3, delta=0.3),
+]
+
+
+def test_the_published_formulas():
+    point, alpha = Point(1j * np.sqrt(0.5), gamma=2.0), ALPHA[1:]
+    a, b, n = 1 - 0.5 * (1 - alpha**2), 1.5, 1 - np.abs(alpha)
+    c = n * b / a
+    u = (1 + 1 / (1 + c) - 2 / c * np.log1p(c)) / (a * b**2)
+    np.testing.assert_allclose(wave_function(point, alpha, 3), n / (3 + a) / (3 + a + n * b))
+    np.testing.assert_allclose(distribution_amplitude(point, alpha), np.log1p(c) / b, rtol=1e-13)
+    np.testing.assert_allclose(distribution_function(point, alpha), u, rtol=1e-10)
+
+
+@pytest.mark.parametrize("b", [0, 1e-15, 1e-10, -1e-10])
+def test_the_limit_of_a_double_pole(b):
+    point = Point(0.5j, gamma=0.75 + b)
+    a, n = 1 - 0.25 * (1 - ALPHA**2), 1 - np.abs(ALPHA)
+    np.testing.assert_allclose(distribution_amplitude(point, ALPHA), n / a, rtol=1e-9)
+    np.testing.assert_allclose(distribution_function(point, ALPHA), n**2 / (3 * a**3), rtol=1e-9)
+
+
+def test_complex_alpha_enters_through_its_square():
+    point, squared = Point(0.5j, gamma=2.0), np.array([0.3 + 0.4j, -1 - 0.1j, 4 + 0j])
+    n, a = 1 - np.sqrt(squared), 1 - 0.25 * (1 - squared)
+    for sign in (1, -1):
+        found = wave_function(point, sign * np.sqrt(squared), 1.0)
+        np.testing.assert_allclose(found, n / (1 + a) / (1 + a + 1.25 * n))
+
+
+@pytest.mark.parametrize("point", POINTS, ids=str)
+@pytest.mark.parametrize("alpha", [-0.7, 0.0, 0.95])
+def test_the_integrals_over_x(point, alpha):
+    for power, closed in ((1, distribution_amplitude), (2, distribution_function)):
+        value, _ = quad(
+            lambda x, power=power: wave_function(point, alpha, x) ** power,
+            0,
+            np.inf,
+            complex_func=True,
+            epsabs=1e-13,
+            epsrel=1e-12,
+        )
+        assert closed(point, alpha) == pytest.approx(value, rel=1e-10)
+
+
+@pytest.mark.parametrize("point", POINTS, ids=str)
+@pytest.mark.parametrize(("exact_amplitude", "accuracy"), [(True, 1e-8), (False, 1e-6)])
+def test_the_numerical_projection(point, exact_amplitude, accuracy):
+    route, closed = monopole_route(point, accuracy, exact_amplitude), MonopoleClosedForm(point)
+    for name, axes in {
+        "lfwf": (ALPHA, X),
+        "pda": (ALPHA,),
+        "distribution": (ALPHA,),
+        "moments": (np.arange(5),),
+        "amplitude": (ALPHA[2:4], ALPHA),
+    }.items():
+        found, truth = (getattr(source, name)(*axes).value for source in (route, closed))
+        assert np.abs(found - truth).max() < accuracy * np.abs(truth).max(), name
+
+
+def test_chebyshev_moments_across_the_kink():
+    point, order = Point(0.3 + 0.3j, gamma=2.0, epsilon=0.2), np.arange(4)
+    found = monopole_route(point, 1e-6).chebyshev_moments(order)
+    truth = MonopoleClosedForm(point).chebyshev_moments(order)
+    np.testing.assert_allclose(found.value, truth.value, atol=1e-6)
