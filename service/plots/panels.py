@@ -34,6 +34,8 @@ def plot_slice(
         _draw_row(figure, list(row), sheets, layout, prefix)
     for column, panel, sheet in zip(grid.T, panels, sheets, strict=True):
         column[-1].set_xlabel(sheet.abscissa_label)
+        if layout.panels and column[-1].get_xscale() == "linear":
+            column[-1].locator_params(axis="x", nbins=5)
         if layout.panels:
             column[0].set_title(setting(layout.panels, panel.fixed[layout.panels]), fontsize=10)
     if layout.across and not layout.is_map:
