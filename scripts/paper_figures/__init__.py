@@ -1,0 +1,1 @@
+"""One function for each figure of the paper, and what they share."""
