@@ -18,6 +18,7 @@ from worker.job import Job
 from worker.plan import Batch
 from worker.tasks import VERSION, run_batch
 
+_LOSSES = (concurrent.futures.CancelledError, ClosedClientError, OSError)
 _RETRY_SECONDS = 0.2
 _TASKS_OF_A_SMALL_SCAN = 8
 # Looked up on the worker. One that lacks lfscan then reports it, where unpickling would kill it.
@@ -122,9 +123,13 @@ class Graph:
             return await self._futures[batch]
         except KilledWorker as death:
             return {"died": True} if death.task == self._futures[batch].key else None
-        except (concurrent.futures.CancelledError, ClosedClientError, OSError):
-            return None
+        except asyncio.CancelledError:
+            if self._running[batch].cancelling():
+                raise
+            return None  # it came from inside a client that was closing, not from a user
         except Exception as error:
+            if isinstance(error, _LOSSES) or client.status != "running":
+                return None
             raise ScanError(
                 f"the cluster could not run a task ({type(error).__name__}: {error}); "
                 f"every worker needs lfscan {VERSION}. Cure this and resume"

@@ -54,6 +54,8 @@ class Job:
             self.is_open = True
 
     def complete(self) -> None:
+        if [counts.total() for counts in self._counts] != [s.points for s in self._stages]:
+            raise ScanError("some batches did not report back; resume the scan")
         with self._disk:
             mark_complete(self.lease, True)
 

@@ -1,5 +1,7 @@
 """What the store holds for a point is what the engine says about it."""
 
+import subprocess
+import sys
 from dataclasses import replace
 
 import numpy as np
@@ -124,3 +126,29 @@ def test_problems_come_in_pages(scan, tmp_path):
     points = [(entry["point"]["beta"], entry["point"]["mass"]) for entry in page["problems"]]
     assert points == [(1, 3), (2, 2.5)]
     assert problems(tmp_path / "scan.zarr", offset=9)["problems"] == []
+
+
+NEW_OBSERVABLE = """
+import sys
+from dataclasses import replace
+from pathlib import Path
+
+import lfengine
+from lfengine.observables import OBSERVABLES
+
+OBSERVABLES["twin"] = replace(OBSERVABLES["pda"], name="twin")
+lfengine.BoundState.twin = lfengine.BoundState.pda
+
+from tests.scans import compute_here
+
+request = {"parameters": {"beta": 1, "mass": [1]}, "observables": ["pda", "twin"]}
+compute_here(request, Path(sys.argv[1]))
+"""
+
+
+def test_a_new_observable_needs_only_its_function_and_its_table_entry(tmp_path, request):
+    command = [sys.executable, "-c", NEW_OBSERVABLE, tmp_path / "scan.zarr"]
+    subprocess.run(command, cwd=request.config.rootpath, check=True)
+    data = open_results(tmp_path / "scan.zarr")
+    assert data["twin"].notnull().all()
+    assert data["twin_error"].equals(data["pda_error"])

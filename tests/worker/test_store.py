@@ -45,7 +45,7 @@ def mend(root):
     job = opened_job(root)
     missing = list(job.missing())
     for batch in missing:
-        run_batch(VERSION, job.order(batch))
+        job.record(batch, run_batch(VERSION, job.order(batch))["counts"])
     job.complete()
     job.close()
     return [batch.number for batch in missing]
@@ -103,6 +103,12 @@ def test_values_without_their_status_do_not_count(empty, finished):
     assert open_results(empty)["coupling"].isnull().all()
     assert problems(empty)["total"] == 0
     assert mend(empty) == [0, 1, 2]
+
+
+def test_a_store_with_pending_points_cannot_be_called_complete(empty):
+    with pytest.raises(ScanError, match="resume"):
+        opened_job(empty).complete()
+    assert open_results(empty).attrs["complete"] == 0
 
 
 def test_a_batch_that_lands_between_two_reads_is_not_half_seen(empty):
