@@ -20,6 +20,7 @@ RESOLUTIONS = (
     Resolution(17, 64, 1e-11),
     Resolution(20, 96, 1e-12),
 )
+# The first three resolutions fit at any number of panels.
 _LARGEST_KERNEL = 6e6
 _MOST_SHARED_PANELS = 14
 _LARGEST_BATCH = 24
@@ -78,7 +79,7 @@ class Batch:
 
 
 def batches(point: Point, model: str, solver: Solver, alpha: np.ndarray) -> list[Batch]:
-    """Group the α by contour. Those without a usable contour are left out."""
+    """Group the α by contour, from the peak α = ε outwards. Those with no contour are left out."""
     contours = [contour_for(point, float(value), model) for value in alpha]
 
     if point.beta >= _HEAVY_EXCHANGE and not all(c is None or c.is_real for c in contours):
@@ -100,7 +101,8 @@ def batches(point: Point, model: str, solver: Solver, alpha: np.ndarray) -> list
         np.flatnonzero([c is not None and c.is_real == real for c in contours])
         for real in (True, False)
     ]
-    return [batch for index in groups if len(index) for batch in divide(index)]
+    found = [batch for index in groups if len(index) for batch in divide(index)]
+    return sorted(found, key=lambda batch: np.abs(batch.alpha - point.epsilon).min())
 
 
 def _usable(

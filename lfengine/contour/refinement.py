@@ -21,7 +21,8 @@ _CLEAR_AGREEMENT = 3e-3
 class Best:
     """The result with the smallest error so far, for each α along the first axis."""
 
-    def __init__(self) -> None:
+    def __init__(self, scale: float = 0.0) -> None:
+        self._scale = max(scale, 1e-300)
         self._seen: list[Result] = []
 
     def add(self, value: np.ndarray, error: np.ndarray) -> None:
@@ -34,11 +35,14 @@ class Best:
         choice = worst.argmin(axis=0), np.arange(worst.shape[1])
         return values[choice], errors[choice]
 
+    def size(self, value: np.ndarray) -> float:
+        """What errors are relative to: these values, or larger ones elsewhere on the curve."""
+        return float(np.abs(value[np.isfinite(value)]).max(initial=self._scale))
+
     @property
     def relative_error(self) -> float:
         value, error = self.result
-        size = np.abs(value[np.isfinite(error)]).max(initial=1e-300)
-        return float(error.max(initial=0.0) / size)
+        return float(error.max(initial=0.0) / self.size(value))
 
 
 def converged(values: Iterable[tuple[np.ndarray, np.ndarray]], tolerance: float) -> Result:
@@ -51,9 +55,9 @@ def converged(values: Iterable[tuple[np.ndarray, np.ndarray]], tolerance: float)
     return best.result
 
 
-def projected(batch: Batch, reduce: Reduction, tolerance: float) -> Result:
-    """A light-front quantity on one batch."""
-    best = Best()
+def projected(batch: Batch, reduce: Reduction, tolerance: float, scale: float) -> Result:
+    """A light-front quantity on one batch. `scale` is its largest value in other batches."""
+    best = Best(scale)
     # The nodes of an excited state take more terms to describe.
     depth = 5 if batch.point.state else 3
     _refine(best, batch, reduce, tolerance, depth)
@@ -69,8 +73,8 @@ def _refine(best: Best, batch: Batch, reduce: Reduction, tolerance: float, depth
         coarse, fine = (batch.profile(resolution, depth) for resolution in pair)
         value, grid_error, depth_error = reduce(batch, coarse, fine)
         error = grid_error + depth_error
-        if len(fine.psi) < 3 and not error.max() <= _CLEAR_AGREEMENT * np.abs(value).max():
-            best.add(value, np.abs(value).max() + error)
+        if len(fine.psi) < 3 and not error.max() <= _CLEAR_AGREEMENT * best.size(value):
+            best.add(value, np.full_like(error, np.inf))
             continue
         best.add(value, error)
         stalled = error.max() > 0.7 * previous or grid_error.max() < 0.03 * depth_error.max()

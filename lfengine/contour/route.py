@@ -124,7 +124,8 @@ class ContourRoute:
         parity = np.ones(len(first))
         with np.errstate(all="ignore"):
             for batch in self._batches_for(folded[first]):
-                result = projected(batch, reduce, self.tolerance)
+                scale = np.abs(solved[solved_error < 0.1 * np.abs(solved)]).max(initial=0.0)
+                result = projected(batch, reduce, self.tolerance, scale)
                 solved[batch.index], solved_error[batch.index] = result
                 parity[batch.index] = batch.parity
         sign = np.where(mirrored[inner], parity[where] ** power, 1)
