@@ -21,7 +21,7 @@ $(DEVELOPING): pyproject.toml constraints.txt | $(BIN)/python
 
 run: $(INSTALLED)
 	$(BIN)/lfscan run examples/published.yaml --out results/published.zarr
-	$(BIN)/lfscan plot results/published.zarr coupling --out results/published.png
+	$(BIN)/lfscan plot results/published.zarr coupling --out results/published.png --overwrite
 
 serve: $(INSTALLED)
 	$(BIN)/lfscan serve --data lfscan-data

@@ -15,6 +15,11 @@ from lfengine.bse.spectrum import nearest_mode
 _LEAST_SQRT_T = 3e-5
 
 
+def limit_error(sqrt_t: complex) -> float:
+    """The relative error of f² from taking that limit, and from round-off close to it."""
+    return 1e-8 * _LEAST_SQRT_T / max(abs(sqrt_t), _LEAST_SQRT_T)
+
+
 def decay_constant_squared(mode: Mode) -> complex:
     sector = mode.sector
     point = sector.point

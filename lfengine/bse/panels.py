@@ -53,18 +53,16 @@ class Panels:
         return r.ravel(), (r**3 * weights * (b + a * c) / (1 - c * s) ** 2).ravel()
 
 
-def cut_path(apex: complex, singular: np.ndarray) -> Panels:
+def cut_path(apex: complex, singular: np.ndarray, caution: float = 1.0) -> Panels:
+    """With `caution` above 1, the singular points count as that much closer to a panel's middle."""
+
+    def split(start: complex, end: complex, depth: int) -> list[complex]:
+        middle = (start + end) / 2
+        if depth == 0 or not too_close((singular - middle) / (end - middle) / caution):
+            return [end]
+        return split(start, middle, depth - 1) + split(middle, end, depth - 1)
+
     # Lengths in powers of two give neighbouring points the same panels, and so the same kernel.
     length = 2.0 ** np.ceil(np.log2(3 * abs(singular).max()))
     corners = (0j, apex, apex + length) if apex else (0j, complex(length))
-    edges = [0j]
-    for start, end in pairwise(corners):
-        edges += _split(start, end, singular, DEEPEST_SPLIT)
-    return Panels(tuple(edges))
-
-
-def _split(start: complex, end: complex, singular: np.ndarray, depth: int) -> list[complex]:
-    middle = (start + end) / 2
-    if depth == 0 or not too_close((singular - middle) / (end - middle)):
-        return [end]
-    return _split(start, middle, singular, depth - 1) + _split(middle, end, singular, depth - 1)
+    return Panels((0j, *(edge for leg in pairwise(corners) for edge in split(*leg, DEEPEST_SPLIT))))

@@ -18,10 +18,14 @@ _BEYOND = np.geomspace(1e-2, 1e2, 60)
 
 def choose_apex(point: Point) -> complex:
     """The apex that keeps the path farthest from the cuts."""
+    radius, phase = (1 + abs(point.epsilon)) * abs(point.sqrt_t), np.angle(1 + point.t) / 2
+    # An excited state oscillates in r/κ, and grows fast unless that ratio stays real.
+    along_kappa = complex(radius * np.exp(1j * phase))
+    if point.state and not point.delta and phase > 0.1 and avoids_cuts(point, along_kappa):
+        return along_kappa
     if point.is_physical or point.sqrt_t.imag < 0.85:
         candidates = [0j]
     else:
-        radius = (1 + abs(point.epsilon)) * abs(point.sqrt_t)
         low, high = _open_angles(point)
         angles = (*np.linspace(low, high, 9)[1:-1], np.angle(point.sqrt_t))
         candidates = [0j, *(complex(radius * np.exp(1j * angle)) for angle in angles)]
@@ -102,4 +106,4 @@ def _samples(point: Point, apex: complex) -> np.ndarray:
 def _merit(point: Point, apex: complex) -> float:
     """Clearance from the propagators' cuts and the kernel's. Real kernels are cheaper."""
     clearance = wave_decay(point, apex, 0.0)
-    return min(clearance, 1.5 * apex.real / abs(apex)) if apex else 1.5 * clearance
+    return min(clearance, 1.5 * apex.real / abs(apex)) if apex else 1.2 * clearance

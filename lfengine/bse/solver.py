@@ -9,7 +9,7 @@ from operator import attrgetter
 import numpy as np
 
 from lfengine.bse.modes import Mode, Sector
-from lfengine.bse.norm import decay_constant_squared
+from lfengine.bse.norm import decay_constant_squared, limit_error
 from lfengine.bse.radial import smooth_radial
 from lfengine.bse.spectrum import HIGHEST_STATE, Grid, nearest_mode, numbered_mode
 from lfengine.bse.tracking import Branch, follow
@@ -19,7 +19,7 @@ from lfengine.parameters import Point
 
 _LEVELS = 5
 _MOST_DIGITS = 12
-_MOST_PANELS = 64
+_MOST_PANELS = 80
 _SMOOTH_NODES = (30, 44)
 # What the finer smooth rule can be off by when the two happen to agree.
 _SMOOTH_FLOOR = 1e-7
@@ -67,9 +67,8 @@ class PartialWaves:
     @cached_property
     def decay_constant_squared(self) -> Estimate:
         _ = self.coupling
-        if self.lowest_wave:
-            return Estimate(0j, 0.0, "contour")
-        return self._refined(decay_constant_squared, self._tolerance / 4, sensitivity=30)
+        found = self._refined(decay_constant_squared, self._tolerance / 4, sensitivity=30)
+        return replace(found, error=found.error + limit_error(self.point.sqrt_t) * abs(found.value))
 
     def _from_smooth_rule(self) -> Estimate | None:
         point = self.point

@@ -29,7 +29,8 @@ class Grid:
 
     @cached_property
     def panels(self) -> Panels:
-        return cut_path(self.apex, singular_points(self.point))
+        # The poles of excited states are of higher order, and so are felt farther away.
+        return cut_path(self.apex, singular_points(self.point), 1.4 if self.point.state else 1.0)
 
     @cached_property
     def decay(self) -> float:

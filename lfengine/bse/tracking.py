@@ -10,14 +10,14 @@ from itertools import pairwise
 
 from lfengine.bse.modes import Mode, Sector
 from lfengine.bse.path import avoids_cuts
-from lfengine.bse.spectrum import Grid, nearest_mode, numbered_mode
+from lfengine.bse.spectrum import Grid, numbered_mode
 from lfengine.errors import Unsupported
 from lfengine.parameters import Point
 
 _DIGITS = 3
 _ACCURACY = 1e-6
 _SHORTEST_STEP = 1e-4
-_MOST_STEPS = 80
+_MOST_STEPS = 160
 
 
 @dataclass(frozen=True)
@@ -34,7 +34,7 @@ class Branch:
 
 
 def follow(point: Point) -> Branch:
-    height = point.sqrt_t.imag if point.sqrt_t.imag < 1 else 0.9
+    height = _starting_height(point)
     corners = [1j * height, complex(point.sqrt_t.real, height), point.sqrt_t]
     start = replace(point, sqrt_t=corners[0])
     grid = Grid(start)
@@ -43,6 +43,16 @@ def follow(point: Point) -> Branch:
     for here, there in pairwise(corners):
         branch = _walk(replace(point, sqrt_t=here), there, branch)
     return branch
+
+
+def _starting_height(point: Point) -> float:
+    height = point.sqrt_t.imag if point.sqrt_t.imag < 1 else 0.9
+    # At M = 2|ε| a massless exchange makes levels coincide, so that they cannot be told apart.
+    centre = abs(point.epsilon)
+    margin = min(0.03, (1 - centre) / 4)
+    if point.beta + point.delta > 1e-3 or abs(height - centre) > margin:
+        return height
+    return centre + margin if height >= centre or centre < margin else centre - margin
 
 
 def _walk(point: Point, goal: complex, branch: Branch) -> Branch:
@@ -75,8 +85,8 @@ def _step(point: Point, ahead: Point, branch: Branch, insist: bool) -> Branch | 
             return None
     order, waves = grid.order(_DIGITS), grid.waves(_DIGITS)
     here = branch.sector(point, grid, order, waves)
-    known = nearest_mode(here, branch.coupling, branch.count, _ACCURACY)
-    if abs(known.coupling / branch.coupling - 1) > 3e-3:
+    known = _recognised(here.modes(branch.count, _ACCURACY), branch.coupling)
+    if known is None:
         return None
     modes = Sector(ahead, here.radial, here.first, here.stride).modes(branch.count, _ACCURACY)
     mismatch = [_mismatch(known, mode) for mode in modes]
@@ -84,6 +94,13 @@ def _step(point: Point, ahead: Point, branch: Branch, insist: bool) -> Branch | 
     if mismatch[place] > 0.2 and not insist:
         return None
     return Branch(branch.first, modes[place].coupling, place + 3)
+
+
+def _recognised(modes: list[Mode], coupling: complex) -> Mode | None:
+    """The mode that had this coupling on another grid, if there is no doubt about it."""
+    best, second, *_ = sorted(modes, key=lambda mode: abs(mode.coupling - coupling))
+    drift, distance = (abs(mode.coupling / coupling - 1) for mode in (best, second))
+    return best if drift < max(1e-5, min(0.03, 0.2 * distance)) else None
 
 
 def _mismatch(known: Mode, candidate: Mode) -> float:
