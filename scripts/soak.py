@@ -9,11 +9,13 @@ workers of their own. After each kill the finished values are compared with an u
 import argparse
 import itertools
 import random
+import signal
 import tempfile
+import threading
 import time
 from collections import Counter
-from collections.abc import Callable
-from contextlib import ExitStack, suppress
+from collections.abc import Callable, Iterator
+from contextlib import ExitStack, contextmanager, suppress
 from pathlib import Path
 from typing import Any
 
@@ -83,11 +85,29 @@ class Workload:
         self.tally.update(scans=1, points=scan["progress"]["total"])
 
 
-def restart(*processes: Process) -> None:
-    for process in processes:
-        process.kill()
-    for process in processes:
-        process.start()
+def restart(process: Process) -> None:
+    process.kill()
+    process.start()
+
+
+@contextmanager
+def restart_policy(processes: list[Process]) -> Iterator[None]:
+    """As in compose. `dask worker` exits with its scheduler, or if killed while starting."""
+    done = threading.Event()
+
+    def watch() -> None:
+        while not done.wait(0.2):
+            for process in processes:
+                if not process.is_alive:
+                    restart(process)
+
+    watcher = threading.Thread(target=watch)
+    watcher.start()
+    try:
+        yield
+    finally:
+        done.set()
+        watcher.join()
 
 
 def kill_a_worker(parents: list[Process], dice: random.Random) -> None:
@@ -112,15 +132,11 @@ def separate(folder: Path, stack: ExitStack, dice: random.Random) -> tuple[Serve
     scheduler = stack.enter_context(Scheduler(folder))
     workers: list[Process] = [stack.enter_context(Worker(folder, scheduler.address)) for _ in "ab"]
     server = stack.enter_context(Server(folder, scheduler=scheduler.address))
-
-    def kill_scheduler() -> None:
-        restart(scheduler)
-        restart(*workers)  # they exit with their scheduler; this is the restart policy's job
-
+    stack.enter_context(restart_policy(workers))
     return server, {
         "worker": lambda: kill_a_worker(workers, dice),
-        "worker with its nanny": lambda: restart(dice.choice(workers)),
-        "scheduler": kill_scheduler,
+        "worker with its nanny": lambda: dice.choice(workers).signal(signal.SIGKILL),
+        "scheduler": lambda: restart(scheduler),
         "service alone": lambda: restart(server),
     }
 

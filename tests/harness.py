@@ -110,10 +110,11 @@ class Process:
     def workers(self):
         """The Dask worker processes below this one."""
         found = []
-        for child in psutil.Process(self.popen.pid).children(recursive=True):
-            with contextlib.suppress(psutil.Error):
-                if "spawn_main" in " ".join(child.cmdline()):
-                    found.append(child)
+        with contextlib.suppress(psutil.NoSuchProcess):
+            for child in psutil.Process(self.popen.pid).children(recursive=True):
+                with contextlib.suppress(psutil.Error):
+                    if "spawn_main" in " ".join(child.cmdline()):
+                        found.append(child)
         return found
 
 
