@@ -1,7 +1,7 @@
 """From ψ along the contour to φ = ∫dx ψ, u = ∫dx ψ², and ψ at real x.
 
-Each function compares a fine profile with a coarse one and with other depths of the
-fraction in ω. It returns the value, the error of the discretisation, and the error of the continuation in ω.
+Each function compares a fine profile with a coarse one, and with other depths of the fraction
+in ω. It returns the value, the error of the grid, and the error of the continuation in ω.
 """
 
 from typing import NamedTuple
@@ -11,7 +11,6 @@ import numpy as np
 from lfengine.contour.batch import Batch, Profile
 from lfengine.contour.singularities import light_front_poles
 from lfengine.spm import SPM
-
 
 # A shallower fraction can differ from the chosen one by less than the error of either.
 _DEPTH_WEIGHTS = np.array([2.0, 0.0, 1.0])
