@@ -48,7 +48,7 @@ def _coupling(arguments: Mapping[str, Any]) -> float:
     beta, sqrt_t = min(arguments.get("beta", 0), 1e3), _sqrt_t(arguments)
     unequal, state = bool(arguments.get("epsilon")), min(arguments.get("state", 0), 15)
     if beta >= 0.5 and sqrt_t.imag < 0.85 and not state and _digits(arguments) <= 6:
-        return 1.5e-3 if unequal else 1e-3
+        return 5e-4 if unequal else 3e-4
     clearance = _kappa(arguments) if sqrt_t.imag < 1 else sqrt_t.real / sqrt_t.imag
     waves = 8 + _digits(arguments) / (clearance + sqrt(beta * (beta + clearance)) + 0.01)
     seconds = 4e-3 + 2e-4 * waves + 3e-6 * waves**2 * (1 + 7 * unequal)
@@ -66,4 +66,7 @@ def _nakanishi(arguments: Mapping[str, Any]) -> float:
 
 def _projection(arguments: Mapping[str, Any], grid: Grid) -> float:
     seconds = 0.02 + 3e-3 * len(grid.get("alpha", ())) * (1 + 2 / (arguments.get("beta", 4) + 0.2))
+    seconds *= (1 + 2.5 * bool(arguments.get("delta"))) * (
+        1 + 5 * min(arguments.get("state", 0), 5)
+    )
     return float(seconds if _sqrt_t(arguments).real else 50 * seconds)

@@ -1,6 +1,6 @@
 """The checked arguments of `solve`."""
 
-from dataclasses import asdict, dataclass
+from dataclasses import dataclass
 from math import isfinite
 from typing import Any
 
@@ -36,7 +36,7 @@ class Problem:
 
     @property
     def arguments(self) -> dict[str, Any]:
-        return {name: value for name, value in asdict(self).items() if value is not None}
+        return {name: value for name, value in vars(self).items() if value is not None}
 
     @property
     def given_mass(self) -> float | None:

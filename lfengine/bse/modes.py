@@ -30,7 +30,7 @@ class Mode:
     @cached_property
     def psi(self) -> np.ndarray:
         """Ψₙ(r) times the weights of ∫dr r³."""
-        dressed = _times(self.sector.propagators, self._amplitude.T[..., None])[..., 0].T
+        dressed = stacked_product(self.sector.propagators, self._amplitude.T[..., None])[..., 0].T
         return self.sector.phases * dressed * self.sector.radial.weights
 
     @property
@@ -82,8 +82,10 @@ class Sector:
 
     def apply(self, rows: np.ndarray) -> np.ndarray:
         gamma = rows.reshape(len(rows), len(self.waves), -1).T * self._inward
-        psi = _times(self.propagators, gamma).transpose(1, 0, 2)
-        return (_times(self.kernel, psi).transpose(2, 0, 1) * self.balance).reshape(rows.shape)
+        psi = stacked_product(self.propagators, gamma).transpose(1, 0, 2)
+        return (stacked_product(self.kernel, psi).transpose(2, 0, 1) * self.balance).reshape(
+            rows.shape
+        )
 
     def modes(self, count: int, accuracy: float) -> list[Mode]:
         """The `count` modes of least |c|."""
@@ -123,7 +125,7 @@ def _noise(rows: int, length: int) -> np.ndarray:
     return np.random.default_rng(0).standard_normal((rows, length))
 
 
-def _times(matrices: np.ndarray, columns: np.ndarray) -> np.ndarray:
+def stacked_product(matrices: np.ndarray, columns: np.ndarray) -> np.ndarray:
     """A stack of products that does not promote real matrices to complex."""
     columns = np.ascontiguousarray(columns)
     if matrices.dtype == columns.dtype or matrices.dtype.kind == "c":

@@ -1,4 +1,4 @@
-"""Discrete forms of the radial integral ∫dr′ r′³ Kₙ(r, r′) Ψₙ(r′).
+"""The discrete form of the radial integral ∫dr′ r′³ Kₙ(r, r′) Ψₙ(r′).
 
 A light exchange gives the kernel a ridge at r′ = r, and at β = 0 a kink. Wherever a panel's Gauss
 rule cannot resolve that, Ψ is replaced by its polynomial on the panel and the kernel is integrated
@@ -26,20 +26,6 @@ class Radial:
     r: np.ndarray
     weights: np.ndarray
     kernel: np.ndarray
-
-
-def smooth_radial(beta: float, scale: float, count: int, waves: int) -> Radial:
-    """One Gauss rule on the whole real axis: the cheapest form, sound for a heavy exchange."""
-    unit, unit_weights = _half_line(count)
-    r = scale * unit
-    return Radial(r, scale**4 * unit_weights, ladder_waves(r[:, None], r, beta, waves))
-
-
-@cache
-def _half_line(count: int) -> tuple[np.ndarray, np.ndarray]:
-    s, weights = gauss_legendre(count)
-    r = (1 + s) / np.sqrt(2 * (1 - s))
-    return r, weights * r**4 * (1 / (1 + s) + 0.5 / (1 - s))
 
 
 def panel_radial(beta: float, panels: Panels, order: int, waves: int) -> Radial:

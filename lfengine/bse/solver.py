@@ -4,13 +4,14 @@ from collections.abc import Callable, Iterator
 from dataclasses import replace
 from functools import cached_property
 from itertools import pairwise
+from math import log10
 from operator import attrgetter
 
 import numpy as np
 
 from lfengine.bse.modes import Mode, Sector
 from lfengine.bse.norm import decay_constant_squared, limit_error
-from lfengine.bse.radial import smooth_radial
+from lfengine.bse.shortcut import quick_coupling
 from lfengine.bse.spectrum import HIGHEST_STATE, Grid, nearest_mode, numbered_mode
 from lfengine.bse.tracking import Branch, follow
 from lfengine.errors import NoSolution, Unsupported
@@ -20,9 +21,6 @@ from lfengine.parameters import Point
 _LEVELS = 5
 _MOST_DIGITS = 12
 _MOST_PANELS = 80
-_SMOOTH_NODES = (30, 44)
-# What the finer smooth rule can be off by when the two happen to agree.
-_SMOOTH_FLOOR = 1e-7
 
 
 class PartialWaves:
@@ -30,14 +28,16 @@ class PartialWaves:
         if point.state > HIGHEST_STATE:
             raise Unsupported(f"states above {HIGHEST_STATE} are not resolved")
         self.point, self._tolerance = point, tolerance
-        self._digits = float(np.clip(-np.log10(tolerance), 4, _MOST_DIGITS))
+        self._digits = min(max(-log10(tolerance), 4), _MOST_DIGITS)
         self._grid = Grid(point)
         self._modes: list[Mode] = []
 
     @cached_property
     def eigenvalue(self) -> Estimate:
         """The coupling as a complex number, even where a real mass makes that unphysical."""
-        return self._from_smooth_rule() or self._refined(attrgetter("coupling"), self._tolerance)
+        return quick_coupling(self.point, self._tolerance) or self._refined(
+            attrgetter("coupling"), self._tolerance
+        )
 
     @cached_property
     def coupling(self) -> Estimate:
@@ -69,22 +69,6 @@ class PartialWaves:
         _ = self.coupling
         found = self._refined(decay_constant_squared, self._tolerance / 4, sensitivity=30)
         return replace(found, error=found.error + limit_error(self.point.sqrt_t) * abs(found.value))
-
-    def _from_smooth_rule(self) -> Estimate | None:
-        point = self.point
-        suits = point.beta >= 0.4 and point.sqrt_t.imag < 0.85 and point.sqrt_t.real < 1
-        if point.state or not suits or self._tolerance < 5 * _SMOOTH_FLOOR or point.beta > 20:
-            return None
-        scale, waves = 2.4 * np.sqrt(1 + point.beta), self._grid.waves(6)
-        rough, fine = (
-            numbered_mode(point, smooth_radial(point.beta, scale, nodes, waves), 5e-8)
-            for nodes in _SMOOTH_NODES
-        )
-        error = abs(rough.coupling / fine.coupling - 1) + fine.wave_truncation()
-        error += fine.residual + _SMOOTH_FLOOR
-        if error > min(self._tolerance, 1e-6) or not _is_dominant(fine):
-            return None
-        return Estimate(fine.coupling, error * abs(fine.coupling), "contour")
 
     def _refined(
         self, quantity: Callable[[Mode], complex], target: float, sensitivity: float = 1
