@@ -20,7 +20,7 @@ from lfscan import Client
 from tests.harness import ENDED, Server
 
 WORKERS = 2
-ROUNDS = 3
+ROUNDS = 5
 BETA, BINDING = (0.5, 4.0), (0.3, 1.9)
 
 _names = count()

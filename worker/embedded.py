@@ -24,8 +24,11 @@ _STOP_SECONDS = 10
 _SETTINGS = {
     # The feeder already holds tasks back; a second queue would only delay small scans.
     "distributed.scheduler.worker-saturation": float("inf"),
-    # There is no dashboard to show the sampled stacks.
+    # Watching itself costs each process a few per cent, and there is no dashboard to show it.
     "distributed.worker.profile.enabled": False,
+    "distributed.admin.tick.interval": "500ms",
+    "distributed.admin.system-monitor.interval": "5s",
+    "distributed.worker.memory.monitor-interval": "500ms",
     # Results are on disk, so there is nothing to spill, and a paused worker would never recover.
     "distributed.worker.memory.target": False,
     "distributed.worker.memory.spill": False,

@@ -6,6 +6,7 @@ timer, which needs no help from the interpreter and leaves its traceback in the 
 """
 
 import faulthandler
+import mmap
 import secrets
 import time
 from collections import defaultdict
@@ -27,13 +28,17 @@ class Guard:
         self._timer_set = float("-inf")
 
     def __enter__(self) -> "Guard":
-        self._trail = self._path.open("wb", buffering=0)
+        self._trail = self._path.open("w+b", buffering=0)
+        self._trail.write(b" " * _WIDTH)
+        # Mapped, so that naming a point takes no system call.
+        self._point = mmap.mmap(self._trail.fileno(), _WIDTH)
         return self
 
     def __exit__(
         self, kind: type | None, error: BaseException | None, trace: TracebackType | None
     ) -> None:
         faulthandler.cancel_dump_traceback_later()
+        self._point.close()
         self._trail.close()
         self._path.unlink(missing_ok=True)
 
@@ -48,8 +53,7 @@ class Guard:
         return f"given up after {STRIKES} tries: the worker died on this point (out of memory?)"
 
     def begin(self, point: int) -> None:
-        self._trail.seek(0)
-        self._trail.write(b"%*d" % (_WIDTH, point))
+        self._point[:] = b"%*d" % (_WIDTH, point)
         if time.monotonic() - self._timer_set > _TIMER_SLACK:
             self._timer_set = time.monotonic()
             seconds = min(self._seconds, 1e9) + _TIMER_SLACK

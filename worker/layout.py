@@ -24,6 +24,8 @@ from worker.values import expand
 
 SUPPORT = "support"
 CONTINUED = "continued"
+# By the kind of a dtype. Zarr's own complex fill is 0, which would pass for a result.
+FILLS = {"f": np.nan, "c": complex(np.nan, np.nan), "i": 0, "T": ""}
 # `flag_meanings` is a list of words separated by spaces.
 ROUTE_FLAGS = {route: route.replace(" ", "_") for route in ROUTES}
 
@@ -37,6 +39,10 @@ class Array:
     own_dims: tuple[str, ...] = ()
     own_shape: tuple[int, ...] = ()
     attributes: Mapping[str, Any] = field(default_factory=dict)
+
+    @cached_property
+    def fill(self) -> Any:
+        return FILLS[np.dtype(self.dtype).kind]
 
 
 @dataclass(frozen=True, eq=False)
@@ -72,8 +78,14 @@ class Stage:
         return join(self.group, name)
 
     def point(self, index: Sequence[int]) -> dict[str, Any]:
-        at = dict(zip(self.dims, index, strict=True))
-        return {name: values[at.get(name, ())].item() for name, values in self.coordinates.items()}
+        point = self._scalars.copy()
+        for dim, at in zip(self.dims, index, strict=True):
+            point[dim] = self.coordinates[dim].item(at)
+        return point
+
+    @cached_property
+    def _scalars(self) -> dict[str, Any]:
+        return {name: values.item() for name, values in self.coordinates.items() if not values.ndim}
 
 
 def join(group: str, name: str) -> str:

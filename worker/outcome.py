@@ -1,7 +1,8 @@
 """Collect what the engine says about one point: values, the worst status, and the reasons."""
 
 import logging
-from collections.abc import Callable, Mapping
+import math
+from collections.abc import Callable
 from typing import Any, TypeVar
 
 import numpy as np
@@ -54,37 +55,45 @@ class Outcome:
         self._values |= other._values
 
     def row(self) -> dict[str, Any]:
-        reason = "; ".join(
-            f"{', '.join(subjects)}: {reason}" if subjects else reason
-            for reason, subjects in self._reasons.items()
-        )
-        return self._values | {
-            self._stage.path("reason"): reason[:_REASON_LENGTH].encode(errors="replace").decode(),
-            self._stage.path("status"): self._status.word,
-        }
+        """The point's values by the path of their array."""
+        self._values[self._stage.path("status")] = self._status.word
+        if self._reasons:
+            reason = "; ".join(
+                f"{', '.join(subjects)}: {reason}" if subjects else reason
+                for reason, subjects in self._reasons.items()
+            )
+            encodable = reason[:_REASON_LENGTH].encode(errors="replace").decode()
+            self._values[self._stage.path("reason")] = encodable
+        return self._values
 
     def _keep(self, path: str, name: str, estimate: Estimate) -> None:
         parts = {path: estimate.value, f"{path}_error": estimate.error}
-        parts |= {f"{path}_{key}": value for key, value in estimate.extras.items()}
+        for key, value in estimate.extras.items():
+            parts[f"{path}_{key}"] = value
         arrays = self._stage.by_path
-        values = _fitted(parts, arrays)
+        values = {key: _fitted(value, arrays[key]) for key, value in parts.items() if key in arrays}
         if f"{path}_method" in arrays:
             values[f"{path}_method"] = ROUTE_FLAGS[estimate.method]
         self._values |= values
         if estimate.reason:
             self.flag(Status.IMPRECISE, estimate.reason, name)
-        elif not (np.isfinite(estimate.value).all() and np.isfinite(estimate.error).all()):
+        elif not (_is_finite(estimate.value) and _is_finite(estimate.error)):
             self.flag(Status.IMPRECISE, "a value or its error is not finite", name)
 
 
-def _fitted(parts: Mapping[str, Any], arrays: Mapping[str, Array]) -> dict[str, Any]:
+def _fitted(value: Any, array: Array) -> Any:
     """Refuse what NumPy would silently broadcast or cast on the way into the store."""
-    values = {path: np.asarray(value) for path, value in parts.items() if path in arrays}
-    for path, value in values.items():
-        if value.shape != arrays[path].own_shape:
-            raise ValueError(f"{path} has shape {value.shape}, not {arrays[path].own_shape}")
-        if value.dtype.kind == "c" and arrays[path].dtype == "float64":
-            if (abs(value.imag) > 0).any():
-                raise ValueError(f"{path} is complex where it should be real")
-            values[path] = value.real
-    return values
+    if isinstance(value, float) and not array.own_shape:
+        return value
+    value = np.asarray(value)
+    if value.shape != array.own_shape:
+        raise ValueError(f"{array.path} has shape {value.shape}, not {array.own_shape}")
+    if value.dtype.kind != "c" or array.dtype == "complex128":
+        return value
+    if (abs(value.imag) > 0).any():
+        raise ValueError(f"{array.path} is complex where it should be real")
+    return value.real
+
+
+def _is_finite(value: Any) -> bool:
+    return math.isfinite(value) if isinstance(value, float) else bool(np.isfinite(value).all())

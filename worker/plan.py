@@ -61,15 +61,16 @@ def make_plan(request: ScanRequest) -> Plan:
 
 def solve_arguments(request: ScanRequest, point: dict[str, Any]) -> dict[str, Any]:
     """The keywords of `lfengine.solve` for one point of a stage."""
-    arguments = {name: value for name, value in point.items() if name not in (*SQRT_T, SUPPORT)}
-    if SQRT_T[0] in point:
-        arguments["sqrt_t"] = complex(*(point[name] for name in SQRT_T))
-    return arguments | {
+    arguments: dict[str, Any] = point | {
         "model": request.model,
         "method": request.method,
         "tolerance": request.tolerance,
         "verify": request.verify,
     }
+    arguments.pop(SUPPORT, None)
+    if SQRT_T[0] in point:
+        arguments["sqrt_t"] = complex(*map(arguments.pop, SQRT_T))
+    return arguments
 
 
 def mean_point_seconds(request: ScanRequest, stage: Stage) -> float:

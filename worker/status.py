@@ -2,6 +2,7 @@
 
 from collections import Counter
 from enum import IntEnum
+from functools import cached_property
 
 import numpy as np
 
@@ -16,7 +17,7 @@ class Status(IntEnum):
     UNSUPPORTED = 4
     FAILED = 5
 
-    @property
+    @cached_property
     def word(self) -> str:
         return self.name.lower()
 

@@ -20,7 +20,7 @@ from worker.store.audit import count_batch, stored_plan
 from worker.store.catalog import Catalog, chunk_key
 from worker.store.creation import PACKAGE_VERSION
 from worker.store.lease import Lease
-from worker.store.writing import StageWriter
+from worker.store.writing import write_batch
 from worker.tuning import tune_process
 
 VERSION = f"{PACKAGE_VERSION} (numerics {lfengine.NUMERICS_VERSION})"
@@ -59,22 +59,21 @@ def _unseen(lease: Lease) -> str:
 
 
 def _finish(lease: Lease, batch: Batch, point_seconds: float) -> dict[str, int]:
-    plan, writers = _prepare(lease)
+    plan, catalog = _prepare(lease)
     stage, tiling = plan.stages[batch.stage], plan.tilings[batch.stage]
     status = lease.root / chunk_key(stage.path("status"), tiling.position(batch.number))
     if not status.exists():
         with Guard(lease.folder, f"{batch.stage}-{batch.number}", point_seconds) as guard:
             rows = [outcome.row() for outcome in _outcomes(lease, plan, batch, guard)]
-        writers[batch.stage].write(tiling.block(batch.number), rows)
+        write_batch(lease, catalog, stage, batch.number, rows)
     return dict(count_batch(status))
 
 
 @lru_cache(maxsize=16)
-def _prepare(lease: Lease) -> tuple[Plan, list[StageWriter]]:
+def _prepare(lease: Lease) -> tuple[Plan, Catalog]:
     tune_process()
     catalog = Catalog(lease.root)
-    plan = stored_plan(catalog)
-    return plan, [StageWriter(lease, catalog, list(stage.by_path)) for stage in plan.stages]
+    return stored_plan(catalog), catalog
 
 
 def _outcomes(lease: Lease, plan: Plan, batch: Batch, guard: Guard) -> Iterator[Outcome]:

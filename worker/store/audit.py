@@ -3,10 +3,6 @@
 import json
 from collections import Counter
 from pathlib import Path
-from typing import Any
-
-import numpy as np
-from zarr.registry import get_numcodec
 
 import lfengine
 from worker.errors import DamagedStore, ScanError
@@ -15,11 +11,10 @@ from worker.plan import Batch, Plan
 from worker.schema import ScanRequest
 from worker.status import tally
 from worker.store.catalog import METADATA, Catalog, chunk_key
+from worker.store.chunks import decode_flags, is_intact
 from worker.store.creation import empty_store
-from worker.store.files import is_intact, sync_folders
+from worker.store.files import sync_folders
 from worker.store.lease import Lease
-
-_ZSTD: Any = get_numcodec({"id": "zstd"})
 
 
 def stored_plan(catalog: Catalog) -> Plan:
@@ -66,11 +61,10 @@ def audit(lease: Lease, plan: Plan) -> tuple[set[Batch], list[Counter[str]]]:
 
 
 def count_batch(status_chunk: Path) -> Counter[str]:
-    # Going through a Zarr array would be slow for the many chunks of a large scan.
     content = status_chunk.read_bytes()
     if not is_intact(content):
         raise DamagedStore(f"{status_chunk} fails its checksum; resume the scan")
-    counts = tally(np.frombuffer(_ZSTD.decode(content[:-4]), np.int8))
+    counts = tally(decode_flags(content))
     del counts["pending"]  # the padding of a chunk at the edge
     return counts
 

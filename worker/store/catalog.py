@@ -7,7 +7,7 @@ from pathlib import Path
 from typing import Any
 
 from worker.errors import DamagedStore, ScanError
-from worker.store.files import is_intact
+from worker.store.chunks import is_intact
 from worker.tiling import Tiling
 
 FORMAT_VERSION = 1

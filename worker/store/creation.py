@@ -17,16 +17,15 @@ from zarr.storage import MemoryStore
 import lfengine
 from lfengine.observables import AXES
 from lfengine.parameters import PARAMETERS
-from worker.layout import Array, Stage, join
+from worker.layout import FILLS, Array, Stage, join
 from worker.plan import Plan
 from worker.schema import ScanRequest
 from worker.store.catalog import FORMAT_VERSION, STATUS_ARRAY
+from worker.store.chunks import ZSTD_LEVEL
 from worker.store.files import sync_folders, write_synced
 from worker.tiling import Tiling
 
 PACKAGE_VERSION = version("lfscan")
-
-_FILLS = {"f": np.nan, "c": complex(np.nan, np.nan), "i": 0, "T": ""}
 
 
 def create_store(root: Path, plan: Plan) -> None:
@@ -134,8 +133,8 @@ def _create(
         shape=shape,
         chunks=chunks,
         attributes=dict(attributes),
-        fill_value=_FILLS[dtype.kind],
-        compressors=[ZstdCodec(level=1), Crc32cCodec()],
+        fill_value=FILLS[dtype.kind],
+        compressors=[ZstdCodec(level=ZSTD_LEVEL), Crc32cCodec()],
         # With flat keys a worker never has to make a folder.
         chunk_key_encoding={"name": "default", "separator": "."},
         config={"write_empty_chunks": True},

@@ -1,12 +1,10 @@
-"""Writes that survive a power cut, and a test of a chunk's checksum."""
+"""Writes that survive a power cut."""
 
 import os
 import secrets
 import shutil
 from collections.abc import Iterable
 from pathlib import Path
-
-import google_crc32c
 
 
 def write_synced(path: Path, content: bytes) -> None:
@@ -48,9 +46,3 @@ def remove_folder(folder: Path) -> None:
     shutil.rmtree(doomed, ignore_errors=True)
     if doomed.exists():  # a write that was under way during the renaming
         shutil.rmtree(doomed)
-
-
-def is_intact(chunk: bytes) -> bool:
-    """Zarr's crc32c codec appends the checksum as four bytes, lowest first."""
-    checksum = int.from_bytes(chunk[-4:], "little")
-    return len(chunk) > 4 and google_crc32c.value(chunk[:-4]) == checksum

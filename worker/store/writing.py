@@ -4,49 +4,35 @@ from collections.abc import Mapping, Sequence
 from typing import Any
 
 import numpy as np
-import zarr
-from zarr.storage import MemoryStore, StorePath
 
+from worker.layout import Array, Stage
 from worker.store.catalog import Catalog
+from worker.store.chunks import encode
 from worker.store.lease import Lease
 
+Rows = Sequence[Mapping[str, Any]]
 
-class StageWriter:
-    """Zarr encodes the chunks in memory; its own file writes are neither synced nor fenced."""
 
-    def __init__(self, lease: Lease, catalog: Catalog, paths: Sequence[str]) -> None:
-        self._lease = lease
-        self._encoded: dict[str, Any] = {}
-        store = MemoryStore(self._encoded)
-        self._arrays = {
-            path: zarr.Array.from_dict(StorePath(store, path), catalog.arrays[path]).with_config(
-                {"write_empty_chunks": True}
-            )
-            for path in paths
-        }
-        self._codes = {
-            path: {word: code for code, word in enumerate(meanings.split())}
-            for path in paths
-            if (meanings := catalog.arrays[path]["attributes"].get("flag_meanings"))
-        }
+def write_batch(lease: Lease, catalog: Catalog, stage: Stage, batch: int, rows: Rows) -> None:
+    """Each row maps array paths to one point's values; flags are given as words."""
+    tiling = catalog.tiling(stage.path("status"))
+    shape = tuple(part.stop - part.start for part in tiling.block(batch))
+    inside: Any = (*map(slice, shape), ...)
+    chunks = []
+    for array in stage.arrays:
+        # A chunk at the edge of the scan is padded to the full size.
+        dtype = object if array.dtype == "T" else array.dtype
+        chunk = np.full(tiling.chunk + array.own_shape, array.fill, dtype)
+        column = _column(array, catalog.arrays[array.path]["attributes"], rows)
+        chunk[inside] = np.array(column, dtype).reshape(shape + array.own_shape)
+        chunks.append((catalog.batch_key(array.path, tiling.position(batch)), encode(chunk)))
+    lease.write(dict(chunks[:-1]))
+    lease.write(dict(chunks[-1:]))
 
-    def write(self, block: tuple[slice, ...], rows: Sequence[Mapping[str, Any]]) -> None:
-        """Each row maps array paths to one point's values; flags are given as words."""
-        *values, status = (self._encode(path, block, rows) for path in self._arrays)
-        self._lease.write(dict(values))
-        self._lease.write(dict([status]))
 
-    def _encode(
-        self, path: str, block: tuple[slice, ...], rows: Sequence[Mapping[str, Any]]
-    ) -> tuple[str, bytes]:
-        array, codes = self._arrays[path], self._codes.get(path)
-        own_shape = array.shape[len(block) :]
-        data = np.full((len(rows), *own_shape), array.fill_value, array.dtype)
-        for number, row in enumerate(rows):
-            if path in row:
-                data[number] = codes[row[path]] if codes else row[path]
-        shape = (*(part.stop - part.start for part in block), *own_shape)
-        selection: Any = (*block, ...)
-        array[selection] = data.reshape(shape)
-        key, buffer = self._encoded.popitem()
-        return key, buffer.to_bytes()
+def _column(array: Array, attributes: Mapping[str, Any], rows: Rows) -> list[Any]:
+    if words := attributes.get("flag_meanings", "").split():
+        codes = {word: code for code, word in enumerate(words)}
+        return [codes[row[array.path]] if array.path in row else array.fill for row in rows]
+    missing = np.full(array.own_shape, array.fill) if array.own_shape else array.fill
+    return [row.get(array.path, missing) for row in rows]
