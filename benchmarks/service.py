@@ -7,6 +7,7 @@ import threading
 import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
+from functools import partial
 from itertools import count
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -20,8 +21,10 @@ from lfscan import Client
 from tests.harness import ENDED, Server
 
 WORKERS = 2
-ROUNDS = 5
-BETA, BINDING = (0.5, 4.0), (0.3, 1.9)
+# Ranges of β and of the binding. The cheaper a point, the more the service's own cost shows.
+Region = tuple[tuple[float, float], tuple[float, float]]
+CHEAPEST: Region = ((0.5, 4.0), (0.3, 1.9))
+PUBLISHED: Region = ((0.15, 0.5), (0.01, 1.0))
 
 _names = count()
 
@@ -39,13 +42,14 @@ class Run(NamedTuple):
     service_seconds: float
 
 
-def couplings(betas: int, bindings: int) -> dict[str, Any]:
+def couplings(betas: int, bindings: int, region: Region = CHEAPEST) -> dict[str, Any]:
     """A request that the service has not seen before."""
+    beta, binding = region
     return {
         "name": str(next(_names)),
         "parameters": {
-            "beta": {"start": BETA[0], "stop": BETA[1], "num": betas},
-            "binding": {"start": BINDING[0], "stop": BINDING[1], "num": bindings},
+            "beta": {"start": beta[0], "stop": beta[1], "num": betas},
+            "binding": {"start": binding[0], "stop": binding[1], "num": bindings},
         },
     }
 
@@ -98,33 +102,41 @@ def run_scan(server: Server, request: dict[str, Any]) -> Run:
     return Run(seconds, peak[0], sum(service.cpu_times()[:2]) - before)
 
 
-def bare_loop(betas: list[float]) -> float:
-    threadpool_limits(1)
-    bindings = np.linspace(*BINDING, 100).tolist()
-    return sum(lfengine.solve(beta=b, binding=e).coupling.value for b in betas for e in bindings)
+def bare_loop(region: Region, beta: float) -> float:
+    bindings = np.linspace(*region[1], 100).tolist()
+    return sum(lfengine.solve(beta=beta, binding=binding).coupling.value for binding in bindings)
 
 
-def bare_seconds() -> float:
+def bare_seconds(region: Region) -> float:
     """The same 10,000 points, in processes that are warm and share them evenly."""
-    betas = np.linspace(*BETA, 100).tolist()
-    with multiprocessing.get_context("spawn").Pool(WORKERS) as pool:
-        pool.map(bare_loop, [[beta + 0.001] for beta in betas[::10]], chunksize=1)
-        return timed(lambda: pool.map(bare_loop, [[beta] for beta in betas], chunksize=1))
+    betas, loop = np.linspace(*region[0], 100).tolist(), partial(bare_loop, region)
+    with multiprocessing.get_context("spawn").Pool(WORKERS, threadpool_limits, (1,)) as pool:
+        pool.map(loop, [beta + 0.001 for beta in betas[::10]], chunksize=1)
+        return timed(lambda: pool.map(loop, betas, chunksize=1))
+
+
+def against_bare(server: Server, label: str, region: Region, rounds: int) -> tuple[Row, Run]:
+    """The round with the median ratio."""
+    request = partial(couplings, 100, 100, region)
+    pairs = [(bare_seconds(region), run_scan(server, request())) for _ in range(rounds)]
+    bare, run = sorted(pairs, key=lambda pair: pair[0] / pair[1].seconds)[rounds // 2]
+    share = bare / run.seconds
+    measured = f"{share:.0%} ({run.seconds:.2f} s; bare {bare:.2f} s)"
+    return Row(
+        f"10,000 couplings, {label}: of the bare rate", measured, "≥ 85%", share >= 0.85
+    ), run
 
 
 def throughput() -> Iterator[Row]:
     with warm_server() as server:
-        pairs = [(bare_seconds(), run_scan(server, couplings(100, 100))) for _ in range(ROUNDS)]
+        row, small = against_bare(server, "cheapest", CHEAPEST, rounds=5)
+        yield row
         large = run_scan(server, couplings(1000, 100))
-    bare = statistics.median(seconds for seconds, _ in pairs)
-    small = sorted(run for _, run in pairs)[ROUNDS // 2]
-    share = bare / small.seconds
-    measured = f"{share:.0%} ({small.seconds:.2f} s; bare {bare:.2f} s)"
-    yield Row("10,000 couplings, rate of two bare processes", measured, "≥ 85%", share >= 0.85)
+        yield against_bare(server, "published", PUBLISHED, rounds=1)[0]
     ratio = large.seconds / small.seconds
     measured = f"{ratio:.1f}× ({large.seconds:.1f} s)"
     yield Row("100,000 against 10,000: time", measured, "≤ 11×", ratio <= 11)
-    ratio = large.peak_bytes / pairs[0][1].peak_bytes
+    ratio = large.peak_bytes / small.peak_bytes
     measured = f"{ratio:.2f}× ({large.peak_bytes / 1e6:.0f} MB)"
     yield Row("100,000 against 10,000: peak memory", measured, "≤ 1.5×", ratio <= 1.5)
 
@@ -182,7 +194,7 @@ def one_point() -> Iterator[Row]:
 
 
 def task_cost() -> Iterator[Row]:
-    request = couplings(300, 100)
+    request = couplings(500, 100)
     with warm_server() as server:
         tasks = server.http.post("/v1/scans?dry_run=true", json=request).json()["tasks"]
         service = psutil.Process(server.popen.pid)

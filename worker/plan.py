@@ -16,8 +16,8 @@ from worker.tiling import Tiling
 _BATCH_SECONDS = (0.25, 1.0)
 _BATCHES_WANTED = 32
 _BATCH_BYTES = 8_000_000
-# Batches are smaller where the dearest points cost more than this many average ones.
-_DEAREST_POINTS = 10
+# Even a batch made only of the dearest points should end within this time.
+_DEAREST_BATCH_SECONDS = 10.0
 _SAMPLES = 48
 _SUPPORT_SECONDS = 0.1
 _REDUCE_SECONDS = 0.05
@@ -83,7 +83,7 @@ def _batch_size(request: ScanRequest, stage: Stage) -> int:
     mean = sum(costs[:_SAMPLES]) / len(costs[:_SAMPLES])
     shortest, longest = _BATCH_SECONDS
     seconds = min(max(mean * stage.points / _BATCHES_WANTED, shortest), longest)
-    by_time = seconds / max(mean, max(costs) / _DEAREST_POINTS, 1e-4)
+    by_time = min(seconds / mean, _DEAREST_BATCH_SECONDS / max(costs))
     return max(1, math.floor(min(by_time, _BATCH_BYTES / stage.point_bytes)))
 
 
