@@ -1,3 +1,4 @@
+import re
 from dataclasses import replace
 
 import numpy as np
@@ -13,6 +14,8 @@ from lfengine.bse.panels import cut_path
 from lfengine.bse.path import avoids_cuts, choose_apex, singular_points
 from lfengine.bse.radial import panel_radial
 from lfengine.bse.tracking import follow
+from lfengine.nakanishi.equation import Equation
+from lfengine.nakanishi.frame import Frame
 from lfengine.parameters import Point
 from lfengine.propagators import propagator_product
 from tests.reference import COUPLINGS, PUBLISHED, arguments, label
@@ -134,6 +137,11 @@ def test_parities_in_relative_time():
     assert parities(beta=1, mass=1, epsilon=0.2) == [0] * 6
 
 
-def test_a_complex_eigenvalue_at_real_mass_is_named():
-    with pytest.raises(lfengine.NoSolution, match=r"complex eigenvalues .* c = [\d.]+ ± [\d.]+i"):
-        coupling(beta=0.0383, epsilon=-0.9, binding=0.121, state=2)
+def test_a_complex_eigenvalue_at_real_mass_is_named_and_both_methods_have_it():
+    with pytest.raises(lfengine.NoSolution, match="complex eigenvalues") as refusal:
+        coupling(beta=0.37, epsilon=-0.66, mass=1.54, state=1)
+    named = complex(*map(float, re.findall(r"c = (\S+) ± (\S+)i", str(refusal.value))[0]))
+    equation = Equation(Frame(Point(0.77j, beta=0.37, epsilon=-0.66)), 20, 36, parity=0)
+    couplings = 1 / np.linalg.eigvals(equation.apply(np.eye(equation.size)))
+    assert named.imag > 0.01
+    assert abs(couplings - named).min() < 1e-4

@@ -160,3 +160,12 @@ def test_the_weight_function_integrates_back(point):
     assert abs(back - lfwf).max() < 1e-3 * abs(lfwf).max()
     assert not weight.ok
     assert 1e-2 < weight.error.max() / abs(weight.value).max() < 1
+
+
+@pytest.mark.parametrize(
+    "row", [row for row in PUBLISHED if row["disputed"]], ids=lambda row: f"{row['beta']}"
+)
+def test_both_methods_agree_on_the_disputed_couplings(row):
+    point = {"beta": row["beta"], "binding": row["binding"]}
+    contour, nakanishi = (lfengine.solve(**point, method=m) for m in ("contour", "nakanishi"))
+    assert contour.coupling.value == pytest.approx(nakanishi.coupling.value, rel=1e-7)
