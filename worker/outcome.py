@@ -3,6 +3,7 @@
 import logging
 import math
 from collections.abc import Callable
+from functools import partial
 from typing import Any, TypeVar
 
 import numpy as np
@@ -23,6 +24,7 @@ class Outcome:
     def __init__(self, stage: Stage) -> None:
         self._stage = stage
         self._values: dict[str, Any] = {}
+        self._estimates: list[tuple[str, str, Estimate]] = []
         self._status = Status.OK
         self._reasons: dict[str, list[str]] = {}
 
@@ -46,16 +48,19 @@ class Outcome:
     def record(self, path: str, compute: Callable[[], Estimate]) -> None:
         """Keep an estimate in the arrays named after `path`, and let it count in the status."""
         name = path.rpartition("/")[2]
-        self.attempt(lambda: self._keep(path, name, compute()), name)
+        if (estimate := self.attempt(compute, name)) is not None:
+            self._estimates.append((path, name, estimate))
 
     def put(self, path: str, value: Any) -> None:
         self._values[path] = value
 
     def adopt_values(self, other: "Outcome") -> None:
+        other._settle()
         self._values |= other._values
 
     def row(self) -> dict[str, Any]:
         """The point's values by the path of their array."""
+        self._settle()
         self._values[self._stage.path("status")] = self._status.word
         if self._reasons:
             reason = "; ".join(
@@ -65,6 +70,12 @@ class Outcome:
             encodable = reason[:_REASON_LENGTH].encode(errors="replace").decode()
             self._values[self._stage.path("reason")] = encodable
         return self._values
+
+    def _settle(self) -> None:
+        """Put off until the batch is computed: between solves this runs on cold caches."""
+        for path, name, estimate in self._estimates:
+            self.attempt(partial(self._keep, path, name, estimate), name)
+        self._estimates.clear()
 
     def _keep(self, path: str, name: str, estimate: Estimate) -> None:
         parts = {path: estimate.value, f"{path}_error": estimate.error}

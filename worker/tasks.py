@@ -64,7 +64,8 @@ def _finish(lease: Lease, batch: Batch, point_seconds: float) -> dict[str, int]:
     status = lease.root / chunk_key(stage.path("status"), tiling.position(batch.number))
     if not status.exists():
         with Guard(lease.folder, f"{batch.stage}-{batch.number}", point_seconds) as guard:
-            rows = [outcome.row() for outcome in _outcomes(lease, plan, batch, guard)]
+            outcomes = list(_outcomes(lease, plan, batch, guard))
+        rows = [outcome.row() for outcome in outcomes]
         write_batch(lease, catalog, stage, batch.number, rows)
     return dict(count_batch(status))
 
