@@ -132,7 +132,7 @@ def throughput() -> Iterator[Row]:
         row, small = against_bare(server, "cheapest", CHEAPEST, rounds=5)
         yield row
         large = run_scan(server, couplings(1000, 100))
-        yield against_bare(server, "published", PUBLISHED, rounds=1)[0]
+        yield against_bare(server, "published", PUBLISHED, rounds=3)[0]
     ratio = large.seconds / small.seconds
     measured = f"{ratio:.1f}× ({large.seconds:.1f} s)"
     yield Row("100,000 against 10,000: time", measured, "≤ 11×", ratio <= 11)

@@ -13,7 +13,7 @@ from worker.schema import SQRT_T, ScanRequest
 from worker.tiling import Tiling
 
 # Short batches spread a small scan over the workers; long ones make a task's overhead negligible.
-_BATCH_SECONDS = (0.25, 1.0)
+_BATCH_SECONDS = (0.25, 1.5)
 _BATCHES_WANTED = 32
 _BATCH_BYTES = 8_000_000
 # Even a batch made only of the dearest points should end within this time.

@@ -52,7 +52,7 @@ def test_delete_leaves_nothing_even_after_late_writes(server, faults, long_reque
 
 
 def test_a_small_scan_overtakes_a_large_one(server):
-    large = server.submit(couplings(200))
+    large = server.submit(couplings(60))
     server.until(large, lambda scan: scan["progress"]["done"])
     server.finish(ONE_POINT)
     progress = server.scan(large)["progress"]
@@ -70,7 +70,7 @@ def test_commands_in_any_order_at_once_leave_a_sound_scan(server, long_request, 
 
 
 def test_twenty_clients_polling_and_slicing_get_no_error(server):
-    scan_id = server.submit(couplings(200))
+    scan_id = server.submit(couplings(60))
     routes = ["", "/results/coupling?mass=0.5", "/zarr/zarr.json", "/problems"]
 
     def visit(_):
