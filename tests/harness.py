@@ -132,14 +132,14 @@ class Server(Process):
             Path(folder) / "server.log",
             (env or {}) | ({"LFSCAN_TOKEN": token} if token else {}),
         )
+        credentials = {"Authorization": f"Bearer {token}"} if token else {}
         self.http = httpx.Client(
             base_url=self.url,
-            headers={"Authorization": f"Bearer {token}"} if token else {},
+            # A connection kept across a restart of the server would break the next call.
+            headers={"Connection": "close"} | credentials,
             timeout=PATIENCE,
             trust_env=False,
             verify=False,
-            # A connection kept across a restart of the server would break the next call.
-            limits=httpx.Limits(max_keepalive_connections=0),
         )
 
     def __exit__(self, *_):
