@@ -51,7 +51,7 @@ def _coupling(arguments: Mapping[str, Any]) -> float:
         return 5e-4 if unequal else 3e-4
     clearance = _kappa(arguments) if sqrt_t.imag < 1 else sqrt_t.real / sqrt_t.imag
     waves = 8 + _digits(arguments) / (clearance + sqrt(beta * (beta + clearance)) + 0.01)
-    seconds = 4e-3 + 2e-4 * waves + 3e-6 * waves**2 * (1 + 7 * unequal)
+    seconds = 1.5e-3 + 5e-5 * waves + 3e-6 * waves**2 * (1 + 7 * unequal)
     followed = 10 if state and sqrt_t.real else 1
     return float(seconds * (1 + state) * followed * (3 if sqrt_t.imag >= 1 else 1))
 
