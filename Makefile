@@ -40,7 +40,8 @@ bench: $(INSTALLED)
 
 calibrate: $(INSTALLED)
 	$(BIN)/python scripts/calibrate.py
-	$(BIN)/python scripts/calibrate_contour.py
+	$(BIN)/python scripts/calibrate_contour.py reference typical light corners above --points 60 --seed 7
+	$(BIN)/python scripts/calibrate_contour.py excited reducer --points 16 --seed 7
 
 soak: $(DEVELOPING)
 	$(BIN)/python -m scripts.soak
