@@ -1,5 +1,6 @@
 """The route that computes each quantity of one problem. Results are complex and not yet judged."""
 
+from contextlib import suppress
 from dataclasses import replace
 from functools import cached_property
 
@@ -10,12 +11,13 @@ from lfengine.bse.solver import PartialWaves
 from lfengine.continuation import continue_in_process, needs_support
 from lfengine.contour.route import ContourRoute, monopole_route
 from lfengine.errors import Unsupported
-from lfengine.estimate import Estimate
+from lfengine.estimate import Estimate, judged
 from lfengine.monopole import MonopoleClosedForm
 from lfengine.nakanishi.route import NakanishiRoute
 from lfengine.observables import OBSERVABLES
 from lfengine.parameters import DEFAULT_TOLERANCE, SPM_TOLERANCE, Point
 from lfengine.problem import Problem
+from lfengine.routes import is_projected
 from lfengine.valence import decay_constant, valence_density, valence_probability
 
 
@@ -38,9 +40,8 @@ class Dispatch:
         drift = 4 * self._root.kappa_error / max(self._root.kappa, 1e-300)
         return replace(estimate, error=estimate.error + drift * abs(estimate.value))
 
-    def tolerance(self, name: str) -> float:
-        projected = OBSERVABLES[name].light_front or name.startswith("valence")
-        through_spm = projected and self.light_front_method == "contour"
+    def tolerance(self, name: str, method: str) -> float:
+        through_spm = is_projected(name) and method.startswith("contour")
         return self.problem.tolerance or (SPM_TOLERANCE if through_spm else DEFAULT_TOLERANCE)
 
     @cached_property
@@ -114,6 +115,12 @@ class Dispatch:
             return continue_in_process(arguments, name, grid, problem.tolerance)
         attribute = "_" + self.light_front_method.replace(" ", "_")
         estimate: Estimate = getattr(getattr(self, attribute), name)(**axes)
+        may_switch = problem.method == "auto" and not self.point.is_physical
+        if may_switch and estimate.method == "nakanishi" and not judged(estimate, 1e-3).ok:
+            # Complex poles near threshold defeat the Nakanishi grid, but not the contour.
+            with suppress(Unsupported):
+                projected = getattr(self._contour, name)(**axes)
+                return min(estimate, projected, key=lambda found: np.max(found.error))
         return estimate
 
     @cached_property

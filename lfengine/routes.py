@@ -22,7 +22,7 @@ _FROM_WAVE_FUNCTION = ("valence_probability", "valence_pdf", "valence_tmd")
 def may_use_spm(model: str, method: str, observables: Iterable[str], over_sqrt_t: bool) -> bool:
     """Whether any of the observables can pass through the SPM at some point of a scan."""
     projects = method == "contour" or (method == "auto" and model == "ladder" and over_sqrt_t)
-    return projects and any(_is_projected(name) for name in observables)
+    return projects and any(is_projected(name) for name in observables)
 
 
 def default_tolerance(
@@ -32,9 +32,10 @@ def default_tolerance(
     names = list(observables)
     if not may_use_spm(model, method, names, over_sqrt_t):
         return DEFAULT_TOLERANCE
-    all_projected = method == "contour" and all(map(_is_projected, names))
+    all_projected = method == "contour" and all(map(is_projected, names))
     return SPM_TOLERANCE if all_projected else None
 
 
-def _is_projected(name: str) -> bool:
+def is_projected(name: str) -> bool:
+    """Whether the contour method needs the light-front projection for it."""
     return OBSERVABLES[name].light_front or name in _FROM_WAVE_FUNCTION

@@ -122,7 +122,7 @@ class BoundState:
         axes = {axis: AXES[axis].checked(values) for axis, values in given.items()}
         flat = {axis: values.ravel() for axis, values in axes.items()}
         estimate = self._typed(name, self._dispatch.compute(name, **flat))
-        estimate = judged(estimate, self._dispatch.tolerance(name))
+        estimate = judged(estimate, self._dispatch.tolerance(name, estimate.method))
         method = second_opinion(self._problem.model, name, estimate) if self._problem.verify else ""
         if method:
             estimate = verified(estimate, lambda: self._other[method].compute(name, **flat))

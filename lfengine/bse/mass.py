@@ -3,14 +3,14 @@
 The root is sought in κ = √(1 − M²/4), in which the coupling is smooth from threshold to M = 0.
 """
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from dataclasses import replace
 from functools import lru_cache
 from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
-from scipy.optimize import brentq
+from scipy.optimize import brentq, minimize_scalar
 
 from lfengine.bse.solver import PartialWaves
 from lfengine.errors import NoSolution, Unsupported
@@ -20,7 +20,7 @@ from lfengine.parameters import Point
 Converged = Callable[[Point, float], Estimate]
 
 _ROUGH = 1e-4
-_KAPPAS = (1.0, 0.9, 0.75, 0.6, 0.45, 0.3, 0.2, 0.1, 0.05, 0.025, 0.005)
+_KAPPAS = (1.0, 0.9, 0.75, 0.6, 0.45, 0.3, 0.2, 0.1, 0.05, 0.025, 0.005, 0.0)
 
 
 class Root(NamedTuple):
@@ -70,26 +70,48 @@ def _bracket(point: Point, coupling: float) -> tuple[float, float]:
     """Neighbouring κ between which c crosses the coupling. c need not be monotonic."""
     if abs(coupling / _rough(point, 1.0) - 1) < 1e-6:
         return 1.0, 1.0
-    for high, low in pairwise((*_KAPPAS, 0.0)):
+    for high, low in pairwise(_kappas(point) if coupling > 0 else ()):
         if (_rough(point, high) - coupling) * (_rough(point, low) - coupling) > 0:
             continue
-        if low == 0 and _is_coulomb(point) and coupling > 0:
+        if low == 0 and _is_coulomb(point):
             raise Unsupported(
                 f"c = {coupling:g} binds by less than {2 - _mass(high):.1e}, which is not resolved "
                 "for a massless exchange"
             )
-        if coupling > 0:
-            return low, high
+        return low, high
     raise _refusal(point, coupling)
 
 
+def _kappas(point: Point) -> Iterator[float]:
+    """Falling κ, solved only as far as they are needed, with each turning point of c among them."""
+    # Otherwise G₀ is positive and grows with the mass, so that c only falls.
+    may_turn = point.delta or (point.state and point.epsilon)
+    yield _KAPPAS[0]
+    for high, middle, low in zip(_KAPPAS, _KAPPAS[1:], _KAPPAS[2:], strict=False):
+        turn = _turning_point(point, low, middle, high) if may_turn else None
+        yield from [middle] if turn is None else sorted((middle, turn), reverse=True)
+    yield _KAPPAS[-1]
+
+
+@lru_cache(maxsize=256)
+def _turning_point(point: Point, low: float, middle: float, high: float) -> float | None:
+    before, here, after = (_rough(point, kappa) for kappa in (low, middle, high))
+    if (before - here) * (after - here) <= 0:
+        return None
+    sign = np.sign(before - here)
+    found = minimize_scalar(
+        lambda kappa: sign * _rough(point, kappa), bounds=(low, high), options={"xatol": 1e-4}
+    )
+    return float(found.x)
+
+
 def _refusal(point: Point, coupling: float) -> NoSolution:
-    samples = [_rough(point, kappa) for kappa in (*_KAPPAS, 0.0)]
+    samples = [_rough(point, kappa) for kappa in _kappas(point)]
     weak = coupling < (min(samples) + max(samples)) / 2
     cause = "too weak to bind" if weak else "so strong that M² < 0"
     return NoSolution(
         f"c = {coupling:.10g} is {cause}: state {point.state} is bound for "
-        f"{min(samples):.5g} < c ≤ {max(samples):.7g}"
+        f"{min(samples):.6g} < c ≤ {max(samples):.7g}"
     )
 
 

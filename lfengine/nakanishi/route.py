@@ -31,6 +31,8 @@ class NakanishiRoute:
     ) -> None:
         self._ladder = Ladder(point, tolerance, numbering)
         self._frame, self._tolerance = self._ladder.frame, tolerance
+        # Complex poles at a complex t take the series far off its nodes, where it converges slowly.
+        self._caution = 4.0 if point.delta and not point.is_physical else 1.0
 
     def coupling(self) -> Estimate:
         def compare(rough: WaveFunction, fine: WaveFunction) -> tuple[complex, float]:
@@ -120,7 +122,7 @@ class NakanishiRoute:
             value, change = compare(rough, fine)
             # Near threshold, 1 + t has lost digits before the equation is even set up.
             rounding = _ROUNDOFF + 1e-15 / abs(self._frame.kappa_squared)
-            error = change + (3 * fine.residual + rounding) * abs(value)
+            error = self._caution * change + (3 * fine.residual + rounding) * abs(value)
             estimate = Estimate(value, error, "nakanishi")
             # A valence density squares this, and adds the errors of the norm and the mass.
             if judged(estimate, self._tolerance / 3).ok or min(rough.residual, fine.residual) == 1:
@@ -138,4 +140,4 @@ def _change(rough: WaveFunction, fine: WaveFunction) -> float:
 def _flagged(estimate: Estimate, solution: WaveFunction) -> Estimate:
     if solution.residual < 1:
         return estimate
-    return replace(estimate, reason="the state cannot be told from a neighbour of nearly equal c")
+    return replace(estimate, reason="the Nakanishi grid does not single out this state")

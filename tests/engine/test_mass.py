@@ -50,3 +50,12 @@ def test_couplings_that_do_not_bind_are_given_the_range_that_does(coupling, caus
 def test_the_strongest_coupling_gives_a_massless_state():
     mass = lfengine.solve(beta=0, coupling=2).mass
     assert mass.value <= mass.error < 1e-3
+
+
+def test_a_coupling_just_above_a_turning_point_binds():
+    point = {"beta": 10, "epsilon": 0.4, "state": 4}
+    masses = [1.9 + 0.01 * step for step in range(10)]
+    couplings = [lfengine.solve(**point, mass=mass).coupling.value for mass in masses]
+    assert min(couplings) < couplings[-1]
+    mass = lfengine.solve(**point, coupling=min(couplings)).mass.value
+    assert lfengine.solve(**point, mass=mass).coupling.value == pytest.approx(min(couplings), 1e-8)

@@ -140,3 +140,10 @@ def test_costs_rise_in_the_corners():
     easy, hard = {"beta": 4, "binding": 1}, {"beta": 0, "binding": 0.001, "epsilon": 0.9}
     for observables in (["coupling"], ["pda"]):
         assert 0 < point_seconds(easy, observables, GRID) < point_seconds(hard, observables, GRID)
+
+
+def test_auto_projects_where_the_nakanishi_grid_fails():
+    point = {"beta": 10, "delta": 0.12, "sqrt_t": 0.16 + 0.998j, "tolerance": 2e-2}
+    assert not lfengine.solve(**point, method="nakanishi").pda([0.3]).ok
+    found = lfengine.solve(**point).pda([0.3])
+    assert (found.method, found.ok) == ("contour", True)
