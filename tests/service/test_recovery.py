@@ -10,7 +10,7 @@ import pytest
 from tests.faults import Faults
 from tests.harness import Process, Server, wait_for
 from tests.scans import assert_same_results, compute_here, finished_masses, leftovers
-from tests.service.test_control import ONE_POINT, stalled_halfway
+from tests.service.test_control import ONE_POINT, let_held_tasks_end, stalled_halfway
 from worker.store import open_results, problems
 
 CONTINUED = {
@@ -35,6 +35,8 @@ def test_a_killed_worker_costs_nothing(server, faults, long_request, undisturbed
 
 def test_a_killed_service_computes_only_what_is_missing(server, faults, long_request, undisturbed):
     cancelled = server.act(stalled_halfway(server, faults, long_request | {"name": "x"}), "cancel")
+    # Its tasks would otherwise run into the next hold, and could block both workers.
+    let_held_tasks_end(server, faults)
     faults.reset()
     scan_id = stalled_halfway(server, faults, long_request)
     workers = server.workers()
