@@ -19,12 +19,12 @@ from lfengine.errors import NoSolution, Unsupported
 from lfengine.estimate import Estimate, judged
 from lfengine.observables import OBSERVABLES, Grid
 from lfengine.parameters import SPM_TOLERANCE
+from lfengine.problem import KINEMATIC_KEYWORDS
 
 SUPPORT_COUNT = MOST_POINTS
 
 _IN_CHEBYSHEV_MOMENTS = ("pda", "distribution")
 _STEPS = 24
-_KINEMATICS = ("mass", "binding", "coupling", "sqrt_t")
 
 _Frozen = tuple[tuple[str, Any], ...]
 
@@ -46,7 +46,7 @@ def support_points(arguments: Mapping[str, Any]) -> np.ndarray:
 
 def support_arguments(arguments: Mapping[str, Any], sqrt_t: complex) -> dict[str, Any]:
     """The keywords of `lfengine.solve` at one support point."""
-    return {k: v for k, v in arguments.items() if k not in _KINEMATICS} | {"sqrt_t": sqrt_t}
+    return {k: v for k, v in arguments.items() if k not in KINEMATIC_KEYWORDS} | {"sqrt_t": sqrt_t}
 
 
 def carrier_shape(name: str, grid: Grid) -> tuple[int, ...]:

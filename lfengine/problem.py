@@ -7,7 +7,7 @@ from typing import Any
 from lfengine.errors import NoSolution, Unsupported
 from lfengine.parameters import METHODS, MODELS, PARAMETERS, Point
 
-_KINEMATICS = ("mass", "binding", "coupling", "sqrt_t")
+KINEMATIC_KEYWORDS = ("mass", "binding", "coupling", "sqrt_t")
 # Past these, round-off and not the grid sets the error, which no comparison of grids shows.
 _LARGEST = {"beta": 1e3, "gamma": 1e12, "delta": 100.0, "epsilon": 1 - 1e-5}
 _LARGEST_SQRT_T = 100.0
@@ -62,9 +62,11 @@ class Problem:
                 raise ValueError(f"{name} must be one of {choices}, not {getattr(self, name)!r}")
         if self.tolerance is not None and not 0 < self.tolerance < 1:
             raise ValueError(f"tolerance must lie between 0 and 1, not {self.tolerance!r}")
-        given = [name for name in _KINEMATICS if getattr(self, name) is not None]
+        given = [name for name in KINEMATIC_KEYWORDS if getattr(self, name) is not None]
         if len(given) != 1:
-            raise ValueError(f"give exactly one of {', '.join(_KINEMATICS)}; got {given or 'none'}")
+            raise ValueError(
+                f"give exactly one of {', '.join(KINEMATIC_KEYWORDS)}; got {given or 'none'}"
+            )
         if self.coupling is not None and not MODELS[self.model].has_coupling:
             raise ValueError(f"the {self.model} model has no coupling; give its mass")
 
@@ -75,7 +77,7 @@ class Problem:
                 raise ValueError(f"the {self.model} model needs {name}")
             if value is None:
                 continue
-            if not taken and name not in _KINEMATICS and value != parameter.default:
+            if not taken and name not in KINEMATIC_KEYWORDS and value != parameter.default:
                 raise ValueError(f"the {self.model} model does not take {name}")
             parameter.check(value)
         if self.sqrt_t is not None and not isfinite(self.sqrt_t.real + self.sqrt_t.imag):

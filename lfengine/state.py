@@ -9,6 +9,7 @@ from numpy.typing import ArrayLike
 from lfengine.dispatch import Dispatch
 from lfengine.estimate import Estimate, judged
 from lfengine.observables import AXES, OBSERVABLES
+from lfengine.parameters import METHODS
 from lfengine.problem import Problem
 from lfengine.verification import second_opinion, verified
 
@@ -113,10 +114,7 @@ class BoundState:
 
     @cached_property
     def _other(self) -> dict[str, Dispatch]:
-        return {
-            method: Dispatch(replace(self._problem, method=method))
-            for method in ("auto", "contour", "nakanishi")
-        }
+        return {method: Dispatch(replace(self._problem, method=method)) for method in METHODS}
 
     def _quantity(self, name: str, **given: ArrayLike) -> Estimate:
         axes = {axis: AXES[axis].checked(values) for axis, values in given.items()}

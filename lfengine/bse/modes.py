@@ -111,6 +111,17 @@ def coulomb_level(state: int) -> int:
     return int(np.ceil(np.sqrt(2 * state + 2.25) - 0.5))
 
 
+def wave_stride(point: Point) -> int:
+    """Equal masses keep even and odd waves apart."""
+    return 1 if point.epsilon else 2
+
+
+def sector_with(wave: int, point: Point, radial: Radial) -> Sector:
+    """The sector that holds this wave away from t = 0."""
+    stride = wave_stride(point)
+    return Sector(point, radial, wave % stride, stride)
+
+
 def sector_layouts(point: Point, waves: int) -> list[tuple[int, int]]:
     """First wave and stride of each sector that can hold the state."""
     if point.sqrt_t == 0:

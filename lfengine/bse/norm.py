@@ -8,7 +8,7 @@ from dataclasses import replace
 import numpy as np
 
 from lfengine.bse.angular import wave_matrices, wave_phases
-from lfengine.bse.modes import Mode, Sector
+from lfengine.bse.modes import Mode, sector_with
 from lfengine.bse.spectrum import nearest_mode
 
 # G₀ is a function of √t, so ∂G₀/∂t is 0/0 at t = 0. The limit is taken this far away.
@@ -25,8 +25,7 @@ def decay_constant_squared(mode: Mode) -> complex:
     point = sector.point
     if abs(point.sqrt_t) < _LEAST_SQRT_T:
         point = replace(point, sqrt_t=1j * _LEAST_SQRT_T)
-        stride = 1 if point.epsilon else 2
-        sector = Sector(point, sector.radial, sector.first % stride, stride)
+        sector = sector_with(sector.first, point, sector.radial)
     # The norm is of first order in the vector's error, so the vector is converged afresh.
     alone = point.is_physical and not point.state
     mode = nearest_mode(sector, mode.coupling, 1 if alone else mode.place + 3, 1e-13)

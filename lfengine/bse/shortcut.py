@@ -9,7 +9,7 @@ from functools import cache
 import numpy as np
 
 from lfengine.bse.angular import wave_matrices, wave_phases
-from lfengine.bse.modes import stacked_product
+from lfengine.bse.modes import stacked_product, wave_stride
 from lfengine.estimate import Estimate
 from lfengine.kernels import ladder_waves
 from lfengine.parameters import Point
@@ -50,7 +50,7 @@ class _Equation:
         scale, self._beta = 2.4 * (1 + point.beta) ** 0.5, point.beta
         unit, weights = _rules()
         self._r = r = scale * unit
-        stride = 1 if point.epsilon else 2
+        stride = wave_stride(point)
         waves = np.arange(0, _wave_count(point), stride)
         self.kernel = ladder_waves(r[:, None], r, point.beta, waves[-1] + 1)[::stride]
         self._propagators = wave_matrices(point, r, waves) * (scale**4 * weights)[:, None, None]

@@ -5,7 +5,7 @@ from functools import cached_property
 
 import numpy as np
 
-from lfengine.bse.modes import Mode, Sector, coulomb_level, sector_layouts
+from lfengine.bse.modes import Mode, Sector, coulomb_level, sector_layouts, wave_stride
 from lfengine.bse.panels import Panels, cut_path
 from lfengine.bse.path import choose_apex, singular_points, wave_decay
 from lfengine.bse.radial import Radial, panel_radial
@@ -47,7 +47,7 @@ class Grid:
 
     def most_waves(self, order: int) -> int:
         nodes = order * len(self.panels)
-        stride = 1 if self.point.epsilon else 2
+        stride = wave_stride(self.point)
         limit = min(_MOST_ENTRIES / nodes**2, stride * np.sqrt(_MOST_ENTRIES / nodes), MOST_WAVES)
         return int(limit) // 2 * 2
 

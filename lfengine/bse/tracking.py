@@ -8,7 +8,7 @@ across and then upwards.
 from dataclasses import dataclass, replace
 from itertools import pairwise
 
-from lfengine.bse.modes import Mode, Sector
+from lfengine.bse.modes import Mode, Sector, sector_with
 from lfengine.bse.path import avoids_cuts
 from lfengine.bse.spectrum import Grid, numbered_mode
 from lfengine.errors import Unsupported
@@ -29,8 +29,7 @@ class Branch:
     count: int
 
     def sector(self, point: Point, grid: Grid, order: int, waves: int) -> Sector:
-        stride = 1 if point.epsilon else 2
-        return Sector(point, grid.radial(order, waves), self.first % stride, stride)
+        return sector_with(self.first, point, grid.radial(order, waves))
 
 
 def follow(point: Point) -> Branch:
