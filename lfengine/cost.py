@@ -1,72 +1,10 @@
-"""A rough forecast of what a point costs, for sizing batches. It never solves anything."""
+"""Old names, until the platform reads each model's own tables."""
 
-from collections.abc import Iterable, Mapping
-from math import log10, sqrt
+# ruff: noqa
 from typing import Any
 
-from lfengine.observables import OBSERVABLES, Grid
-
-_CHEAPEST = 1e-4
-_DEAREST = 30.0
+from lfengine.models import model_named
 
 
-def point_seconds(arguments: Mapping[str, Any], observables: Iterable[str], grid: Grid) -> float:
-    """Seconds on one core for `lfengine.solve(**arguments)` and these observables."""
-    names = set(observables)
-    curves = {n for n in names if OBSERVABLES[n].dims or n == "valence_probability"}
-    method, verify = arguments.get("method", "auto"), arguments.get("verify", False)
-    above = _sqrt_t(arguments).imag >= 1
-    projects = bool(curves) and (method == "contour" or above or verify or "amplitude" in names)
-    seconds = _CHEAPEST + projects * _projection(arguments, grid)
-    if arguments.get("model", "ladder") == "ladder":
-        searches = 12 if arguments.get("coupling") is not None else 1
-        seconds += _coupling(arguments) * (searches + 6 * ("decay_constant" in names))
-        if not above and (verify or method == "nakanishi" or (curves and method == "auto")):
-            seconds += _nakanishi(arguments)
-    return min(seconds, _DEAREST)
-
-
-def _sqrt_t(arguments: Mapping[str, Any]) -> complex:
-    if arguments.get("sqrt_t") is not None:
-        root = complex(arguments["sqrt_t"])
-        return complex(min(abs(root.real), 100), min(abs(root.imag), 100))
-    mass = arguments.get("mass")
-    if mass is None:
-        mass = 2 - arguments.get("binding", 0.2)
-    return 0.5j * min(max(float(mass), 0), 1.9999)
-
-
-def _kappa(arguments: Mapping[str, Any]) -> float:
-    return max(sqrt(abs(1 + _sqrt_t(arguments) ** 2)), 0.01)
-
-
-def _digits(arguments: Mapping[str, Any]) -> float:
-    return min(max(-log10(arguments.get("tolerance") or 1e-6), 4), 12)
-
-
-def _coupling(arguments: Mapping[str, Any]) -> float:
-    beta, sqrt_t = min(arguments.get("beta", 0), 1e3), _sqrt_t(arguments)
-    unequal, state = bool(arguments.get("epsilon")), min(arguments.get("state", 0), 15)
-    if beta >= 0.5 and sqrt_t.imag < 0.85 and not state and _digits(arguments) <= 6:
-        return 5e-4 if unequal else 3e-4
-    clearance = _kappa(arguments) if sqrt_t.imag < 1 else sqrt_t.real / sqrt_t.imag
-    waves = 8 + _digits(arguments) / (clearance + sqrt(beta * (beta + clearance)) + 0.01)
-    seconds = 1.5e-3 + 5e-5 * waves + 3e-6 * waves**2 * (1 + 7 * unequal)
-    followed = 10 if state and sqrt_t.real else 1
-    return float(seconds * (1 + state) * followed * (3 if sqrt_t.imag >= 1 else 1))
-
-
-def _nakanishi(arguments: Mapping[str, Any]) -> float:
-    beta, epsilon = min(arguments.get("beta", 0), 1e3), min(abs(arguments.get("epsilon", 0)), 0.99)
-    decades = log10((1 + beta**2) / (min(_kappa(arguments), 1) * (1 - epsilon)) ** 2)
-    size = _digits(arguments) / 6 * (1 + decades * (0.15 + 0.25 * beta / (beta + 0.3)))
-    kinds = (1 + 2 * bool(epsilon)) * (1 + 4 * bool(_sqrt_t(arguments).real))
-    return 0.01 + 6e-3 * size**4 * kinds * (1 + 4 * bool(arguments.get("delta")))
-
-
-def _projection(arguments: Mapping[str, Any], grid: Grid) -> float:
-    seconds = 0.02 + 3e-3 * len(grid.get("alpha", ())) * (1 + 2 / (arguments.get("beta", 4) + 0.2))
-    seconds *= (1 + 2.5 * bool(arguments.get("delta"))) * (
-        1 + 5 * min(arguments.get("state", 0), 5)
-    )
-    return float(seconds if _sqrt_t(arguments).real else 50 * seconds)
+def point_seconds(arguments: Any, observables: Any, grid: Any) -> float:
+    return model_named(arguments.get("model", "ladder")).seconds(arguments, observables, grid)

@@ -1,9 +1,4 @@
-"""The two ways in which a well-formed point can have no answer."""
+"""Old names, until the platform reads each model's own tables."""
 
-
-class NoSolution(Exception):
-    """The equation has no bound state with the parameters asked for."""
-
-
-class Unsupported(Exception):
-    """The point, or the quantity, lies outside the domain of the method."""
+# ruff: noqa
+from lfengine.core.errors import NoSolution, Unsupported

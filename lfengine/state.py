@@ -1,19 +1,20 @@
 """One solved point, whose quantities are computed when they are first asked for."""
 
+from collections.abc import Callable
 from dataclasses import replace
 from functools import cached_property
+from inspect import Parameter, Signature
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from lfengine.dispatch import Dispatch
-from lfengine.estimate import Estimate, judged
-from lfengine.observables import AXES, OBSERVABLES
-from lfengine.parameters import METHODS
-from lfengine.problem import Problem
-from lfengine.verification import second_opinion, verified
-
-_ALPHA, _X, _OMEGA, _ORDER = (AXES[name].default for name in ("alpha", "x", "omega", "order"))
+from lfengine.core.errors import Unsupported
+from lfengine.core.estimate import Estimate
+from lfengine.core.model import Model
+from lfengine.core.problem import Problem
+from lfengine.core.tables import Observable, real_number
+from lfengine.models import BUILT_IN, model_named
 
 
 def solve(
@@ -31,109 +32,70 @@ def solve(
     method: str = "auto",
     tolerance: float | None = None,
     verify: bool = False,
+    exchanges: Any = None,
+    propagator: Any = None,
+    **parameters: float | None,
 ) -> "BoundState":
     """Set up one point, given exactly one of `mass`, `binding`, `coupling` and `sqrt_t`.
+
+    `exchanges` is a list of poles, a function D(ℓ²) or an `Exchange`, and `propagator` a list of
+    poles. Further keywords are the parameters of other models, and the values that the lists name.
 
     Malformed arguments raise `ValueError`. This call, or any quantity of the state, raises
     `NoSolution` or `Unsupported` if the point has no answer.
     """
-    return BoundState(Problem(**locals()))
+    chosen = model_named(model, exchanges, propagator)
+    parameters.update(beta=beta, gamma=gamma, mass=mass, binding=binding, coupling=coupling)
+    given: dict[str, Any] = {k: v for k, v in parameters.items() if v is not None}
+    if sqrt_t is not None:
+        given["sqrt_t"] = sqrt_t
+    for name, value in (("epsilon", epsilon), ("delta", delta), ("state", state)):
+        if value is not None and (name in chosen.settings or real_number(name, value)):
+            given[name] = value
+    problem = Problem.checked(chosen, given, method, tolerance, verify)
+    return BoundState(problem, exchanges=exchanges, propagator=propagator)
 
 
 class BoundState:
-    """Every quantity is an `Estimate`: complex if `sqrt_t` was given, and real otherwise."""
+    """Every quantity is an `Estimate`: complex if `sqrt_t` was given, and real otherwise.
 
-    def __init__(self, problem: Problem) -> None:
-        self._problem = problem
-        self._dispatch = Dispatch(problem)
+    Each observable of a model is an attribute, or a method if it has axes.
+    """
+
+    def __init__(self, problem: Problem, **interaction: Any) -> None:
+        self._problem, self._interaction = problem, interaction
+        self._solver = problem.model.solver(problem)
 
     def __repr__(self) -> str:
-        arguments = ", ".join(f"{key}={value!r}" for key, value in self._problem.arguments.items())
-        return f"lfengine.solve({arguments})"
+        problem = self._problem
+        options = {
+            "method": problem.method,
+            "tolerance": problem.tolerance,
+            "verify": problem.verify,
+        }
+        arguments = {**self._interaction, **problem.values, "model": problem.model.name, **options}
+        shown = (f"{key}={value!r}" for key, value in arguments.items() if value is not None)
+        return f"lfengine.solve({', '.join(shown)})"
 
-    @cached_property
-    def coupling(self) -> Estimate:
-        """c = g²/(4πm)²."""
-        return self._quantity("coupling")
+    if TYPE_CHECKING:
 
-    @cached_property
-    def mass(self) -> Estimate:
-        """M/m."""
-        return self._quantity("mass")
+        def __getattr__(self, name: str) -> Any: ...
 
-    @cached_property
-    def parity(self) -> Estimate:
-        """Parity in relative time: ±1, or 0 where unequal masses leave it undefined."""
-        return self._quantity("parity")
-
-    @cached_property
-    def decay_constant(self) -> Estimate:
-        """f/m = ∫d⁴q/(2π)⁴ Ψ in the canonical norm."""
-        return self._quantity("decay_constant")
-
-    @cached_property
-    def valence_probability(self) -> Estimate:
-        """The probability of the two-body Fock component."""
-        return self._quantity("valence_probability")
-
-    def lfwf(self, alpha: ArrayLike = _ALPHA, x: ArrayLike = _X) -> Estimate:
-        """ψ, indexed by α and x, with ∫dα ∫dx ψ = 2."""
-        return self._quantity("lfwf", alpha=alpha, x=x)
-
-    def pda(self, alpha: ArrayLike = _ALPHA) -> Estimate:
-        """φ = ∫dx ψ."""
-        return self._quantity("pda", alpha=alpha)
-
-    def distribution(self, alpha: ArrayLike = _ALPHA) -> Estimate:
-        """u = ∫dx ψ²."""
-        return self._quantity("distribution", alpha=alpha)
-
-    def moments(self, order: ArrayLike = _ORDER) -> Estimate:
-        """⟨ξⁿ⟩ for each n in `order`."""
-        return self._quantity("moments", order=order)
-
-    def chebyshev_moments(self, order: ArrayLike = _ORDER) -> Estimate:
-        """φₙ in φ = (1 − α²) Σ φₙ Uₙ(α), for each n in `order`."""
-        return self._quantity("chebyshev_moments", order=order)
-
-    def amplitude(self, alpha: ArrayLike = _ALPHA, omega: ArrayLike = _OMEGA) -> Estimate:
-        """Γ, indexed by α, contour node and ω. `extras["position"]` holds each node's √x."""
-        return self._quantity("amplitude", alpha=alpha, omega=omega)
-
-    def weight(self, alpha: ArrayLike = _ALPHA, x: ArrayLike = _X) -> Estimate:
-        """The Nakanishi weight function g. The inversion is unstable, as its error shows."""
-        return self._quantity("weight", alpha=alpha, x=x)
-
-    def valence_pdf(self, alpha: ArrayLike = _ALPHA) -> Estimate:
-        """The density in ξ = (1 + α)/2 whose integral is the valence probability."""
-        return self._quantity("valence_pdf", alpha=alpha)
-
-    def valence_tmd(self, alpha: ArrayLike = _ALPHA, x: ArrayLike = _X) -> Estimate:
-        """The density in ξ and x whose integral is the valence probability."""
-        return self._quantity("valence_tmd", alpha=alpha, x=x)
-
-    @cached_property
-    def _other(self) -> dict[str, Dispatch]:
-        return {method: Dispatch(replace(self._problem, method=method)) for method in METHODS}
-
-    def _quantity(self, name: str, **given: ArrayLike) -> Estimate:
-        axes = {axis: AXES[axis].checked(values) for axis, values in given.items()}
-        flat = {axis: values.ravel() for axis, values in axes.items()}
-        estimate = self._typed(name, self._dispatch.compute(name, **flat))
-        estimate = judged(estimate, self._dispatch.tolerance(name, estimate.method))
-        method = second_opinion(self._problem.model, name, estimate) if self._problem.verify else ""
-        if method:
-            estimate = verified(estimate, lambda: self._other[method].compute(name, **flat))
-        return _shaped(estimate, OBSERVABLES[name].dims, axes)
-
-    def _typed(self, name: str, estimate: Estimate) -> Estimate:
-        is_complex = self._problem.sqrt_t is not None or OBSERVABLES[name].always_complex
-        value = np.asarray(estimate.value, complex)
-        return replace(estimate, value=value if is_complex else value.real.copy())
+    def _quantity(self, name: str, given: dict[str, ArrayLike]) -> Estimate:
+        model = self._problem.model
+        if name not in model.observables:
+            raise Unsupported(f"the {model.name} model has no {name}")
+        observable = model.observables[name]
+        rows = (model.axes[axis] for axis in observable.axes)
+        axes = {row.name: row.checked(given.get(row.name, row.default)) for row in rows}
+        estimate = self._solver.estimate(name, **{k: v.ravel() for k, v in axes.items()})
+        return _shaped(estimate, observable.dims, axes)
 
 
 def _shaped(estimate: Estimate, dims: tuple[str, ...], axes: dict[str, np.ndarray]) -> Estimate:
     """Axes take the shape in which they were given, so that a number gives a number."""
+    if type(estimate.error) is float and not (dims or estimate.extras):
+        return estimate
 
     def restored(array: ArrayLike) -> np.ndarray:
         array = np.asarray(array)
@@ -147,3 +109,31 @@ def _shaped(estimate: Estimate, dims: tuple[str, ...], axes: dict[str, np.ndarra
     return replace(
         estimate, value=restored(estimate.value), error=restored(estimate.error), extras=extras
     )
+
+
+def _method(model: Model, observable: Observable) -> Callable[..., Estimate]:
+    kind = Parameter.POSITIONAL_OR_KEYWORD
+    axes = (Parameter(axis, kind, default=model.axes[axis].default) for axis in observable.axes)
+    signature = Signature([Parameter("self", kind), *axes], return_annotation=Estimate)
+
+    def quantity(self: BoundState, *values: ArrayLike, **named: ArrayLike) -> Estimate:
+        given = signature.bind(self, *values, **named).arguments if values or named else {}
+        return self._quantity(observable.name, given)
+
+    quantity.__name__, quantity.__qualname__ = observable.name, f"BoundState.{observable.name}"
+    quantity.__doc__ = f"{observable.description}."
+    quantity.__signature__ = signature  # type: ignore[attr-defined]
+    return quantity
+
+
+def _expose(model: Model, observable: Observable) -> None:
+    attribute: Any = _method(model, observable)
+    if not observable.dims:
+        attribute = cached_property(attribute)
+        attribute.__set_name__(BoundState, observable.name)
+    setattr(BoundState, observable.name, attribute)
+
+
+for _model in reversed(BUILT_IN.values()):
+    for _observable in _model.observables.values():
+        _expose(_model, _observable)

@@ -18,14 +18,15 @@ import numpy as np
 from threadpoolctl import threadpool_limits
 
 import lfengine
-from lfengine.bse.modes import Mode, Sector
-from lfengine.bse.norm import decay_constant_squared
-from lfengine.bse.panels import Panels
-from lfengine.bse.radial import panel_radial
-from lfengine.bse.solver import PartialWaves
-from lfengine.bse.spectrum import Grid, is_degenerate, nearest_mode, numbered_mode
+from lfengine.euclidean import norm
+from lfengine.euclidean.grid import Grid
+from lfengine.euclidean.modes import Mode, nearest_mode, sector
+from lfengine.euclidean.radial import Radial
+from lfengine.euclidean.solver import PartialWaves
+from lfengine.euclidean.spectrum import is_degenerate, numbered_mode
+from lfengine.interaction.point import Point
 from lfengine.nakanishi.wave_function import WaveFunction
-from lfengine.parameters import Point
+from lfengine.numerics.panels import Panels
 
 ALPHA = np.concatenate([np.linspace(-1, 1, 41)[1:-1], [-0.999, -0.99, 0.013, 0.99, 0.999]])
 X = np.array([0, 1e-3, 0.01, 0.1, 1, 10, 100])
@@ -88,12 +89,12 @@ def checks(arguments: dict[str, Any], excited_curves: bool = False) -> Iterator[
     except (lfengine.NoSolution, lfengine.Unsupported) as refusal:
         yield Check("coupling", arguments, 1e-6, None, None, type(refusal).__name__)
         return
-    point = state._dispatch.point
+    point = state._solver.point
     mode = finer_mode(point)
     yield Check("coupling", arguments, 1e-6, coupling, mode.coupling)
     sharp = lfengine.solve(**arguments, tolerance=1e-8).coupling
     yield Check("coupling at 1e-8", arguments, 1e-8, sharp, mode.coupling)
-    if point.is_physical and not point.delta and (excited_curves or not point.state):
+    if point.is_physical and not arguments["delta"] and (excited_curves or not point.state):
         yield from wave_function_checks(state, arguments, mode, sharp)
 
 
@@ -118,7 +119,7 @@ def wave_function_checks(
         "moments": (at.plus / 2) ** np.arange(5)[:, None] @ weighted / 2,
     }
     if not suffix:
-        squared = decay_constant_squared(mode)
+        squared = norm.decay_constant_squared(norm.converged_mode(mode))
         truths["decay_constant"] = np.sqrt(squared)
         truths["valence_probability"] = 2 * np.pi**2 * squared * fine.valence_integral()
         yield Check("coupling at 1e-8, other method", arguments, 1e-8, sharp, fine.coupling)
@@ -129,21 +130,21 @@ def wave_function_checks(
 def finer_mode(point: Point) -> Mode:
     waves, grid = PartialWaves(point, 1e-8), Grid(point)
     _ = waves.coupling
-    known = waves._modes[-1]
+    known = waves.mode
     edges = [edge for low, high in pairwise(grid.panels.edges) for edge in (low, (low + high) / 2)]
     last = grid.panels.edges[-1]
     panels = Panels((*edges, last, 2 * last.real + 1j * last.imag))
-    count = int(1.15 * len(known.sector.radial.kernel)) + 6
-    radial = panel_radial(point.beta, panels, 8 if len(panels) > 40 else 10, count)
+    count = int(1.15 * known.sector.radial.waves) + 6
+    radial = Radial(point.kernel, panels, 8 if len(panels) > 40 else 10, count)
     if is_degenerate(point):
         return numbered_mode(point, radial, 1e-13)
-    stride = known.sector.stride if point.sqrt_t else count
-    sector = Sector(point, radial, known.sector.first, stride)
-    return nearest_mode(sector, known.coupling, known.place + 3 if point.state else 1, 1e-12)
+    first, step = known.sector.waves.start, known.sector.waves.step
+    equation = sector(point, radial, range(first, count if point.sqrt_t else first + 1, step))
+    return nearest_mode(equation, known.coupling, known.place + 3 if point.state else 1, 1e-12)
 
 
 def finer_wave_function(state: lfengine.BoundState) -> WaveFunction:
-    ladder = state._dispatch._nakanishi._ladder
+    ladder = state._solver.nakanishi._ladder
     fractions, momenta = ladder._solved[-1].series.shape
     ladder._digits = 10
     return ladder._solve(int(1.35 * momenta) + 2, int(1.35 * fractions / 2) * 2 + 2)

@@ -18,7 +18,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 import lfengine
-from lfengine.parameters import SPM_TOLERANCE
+from lfengine.scalar.parameters import SPM_TOLERANCE
 
 sys.path.insert(0, str(Path(__file__).parents[1]))
 from tests import reference

@@ -9,6 +9,7 @@ from typing import Any
 import numpy as np
 from pydantic import ValidationError
 
+from lfengine.models import model_named
 from lfengine.observables import AXES, OBSERVABLES
 from lfengine.parameters import KINEMATICS, MODELS, PARAMETERS
 from worker.errors import InvalidRequest
@@ -94,7 +95,7 @@ def _parameter_faults(request: ScanRequest) -> Faults:
 def _choice_faults(request: ScanRequest) -> Faults:
     if any(unicodedata.category(c) in ("Cc", "Cs", "Zl", "Zp") for c in request.name):
         yield "name", "must be one line of text without control characters"
-    offered = [name for name, entry in OBSERVABLES.items() if request.model in entry.models]
+    offered = list(model_named(request.model).observables)
     for name in request.quantities:
         if name not in offered:
             yield "observables", f"model {request.model} has no {name}, only {', '.join(offered)}"

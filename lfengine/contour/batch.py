@@ -6,11 +6,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from lfengine.contour.grid import MOST_PANELS, Grid, panel_edges
 from lfengine.contour.path import Contour, contour_for, paper_contour
-from lfengine.contour.singularities import light_front_poles, singularities
+from lfengine.contour.singularities import monopole_singularity
 from lfengine.contour.solver import Resolution, Solution
-from lfengine.parameters import Point
+from lfengine.euclidean.path import avoids_complex_exchanges, singular_points
+from lfengine.interaction.point import Point
+from lfengine.numerics.panels import Panels, cut_path
 
 RESOLUTIONS = (
     Resolution(6, 10, 1e-4),
@@ -22,12 +23,13 @@ RESOLUTIONS = (
 )
 # The first three resolutions fit at any number of panels.
 _LARGEST_KERNEL = 6e6
-_MOST_SHARED_PANELS = 14
+_MOST_PANELS, _MOST_SHARED_PANELS = 44, 14
+_PANEL_RHO = 2.6
 _LARGEST_BATCH = 24
 # From this β on the real axis is no more accurate, so it does not earn a batch of its own.
 _HEAVY_EXCHANGE = 2.0
 
-Solver = Callable[[Point, np.ndarray, np.ndarray, Resolution], Solution]
+Solver = Callable[[Point, np.ndarray, Panels, Resolution], Solution]
 
 
 class Profile(NamedTuple):
@@ -52,18 +54,18 @@ class Batch:
     index: np.ndarray
     alpha: np.ndarray
     contour: Contour
-    edges: np.ndarray
+    panels: Panels
     parity: np.ndarray = field(init=False)
     _profiles: dict[tuple[Resolution, int], Profile] = field(default_factory=dict)
 
     @property
     def resolutions(self) -> list[Resolution]:
         """Those that fit into bounded time and memory."""
-        panels = len(self.edges)
+        panels = len(self.panels)
         return [r for r in RESOLUTIONS if r.waves * (r.order * panels) ** 2 <= _LARGEST_KERNEL]
 
     def solve(self, resolution: Resolution) -> Solution:
-        return self.solver(self.point, self.alpha, self.edges, resolution)
+        return self.solver(self.point, self.alpha, self.panels, resolution)
 
     def profile(self, resolution: Resolution, depth: int) -> Profile:
         if (resolution, depth) not in self._profiles:
@@ -71,28 +73,31 @@ class Batch:
             self.parity = solution.parity
             # The coarsest grids hold the higher waves too poorly for the deeper fractions.
             depths = [depth - 1, depth, depth + 1][: RESOLUTIONS.index(resolution) + 1]
-            r, dr, psi = solution.grid.r, solution.grid.dr, solution.wave_function(depths)
+            r, dr, psi = solution.radial.r, solution.radial.dr, solution.wave_function(depths)
             self._profiles[resolution, depth] = Profile(
                 r * r, 2 * r * dr, psi, solution.doubt, resolution.accuracy
             )
         return self._profiles[resolution, depth]
 
 
-def batches(point: Point, model: str, solver: Solver, alpha: np.ndarray) -> list[Batch]:
+def batches(point: Point, solver: Solver, alpha: np.ndarray) -> list[Batch]:
     """Group the α by contour, from the peak α = ε outwards. Those with no contour are left out."""
-    contours = [contour_for(point, float(value), model) for value in alpha]
+    contours = [contour_for(point, float(value)) for value in alpha]
 
-    if point.beta >= _HEAVY_EXCHANGE and not all(c is None or c.is_real for c in contours):
+    if point.kernel.lightest >= _HEAVY_EXCHANGE and not all(
+        c is None or c.is_real for c in contours
+    ):
         contours = [paper_contour(point, float(value)) for value in alpha]
 
     def divide(index: np.ndarray) -> Iterator[Batch]:
         # The contour for the largest |α| passes through the gaps of all the others.
         contour = contours[index[np.abs(alpha[index]).argmax()]]
         assert contour is not None
-        edges = panel_edges(contour, _branch_points(point, model, alpha[index]))
-        small = len(edges) <= _MOST_SHARED_PANELS and len(index) <= _LARGEST_BATCH
-        if (small or len(index) == 1) and _usable(point, model, alpha[index], contour, edges):
-            yield Batch(point, solver, index, alpha[index], contour, edges)
+        corners = [] if contour.is_real else [contour.corner, contour.landing]
+        panels = cut_path(corners, _branch_points(point, alpha[index]), _PANEL_RHO)
+        small = len(panels) <= _MOST_SHARED_PANELS and len(index) <= _LARGEST_BATCH
+        if (small or len(index) == 1) and _usable(point, alpha[index], contour, panels):
+            yield Batch(point, solver, index, alpha[index], contour, panels)
         elif len(index) > 1:
             for half in np.array_split(index, 2):
                 yield from divide(half)
@@ -105,21 +110,17 @@ def batches(point: Point, model: str, solver: Solver, alpha: np.ndarray) -> list
     return sorted(found, key=lambda batch: np.abs(batch.alpha - point.epsilon).min())
 
 
-def _usable(
-    point: Point, model: str, alpha: np.ndarray, contour: Contour, edges: np.ndarray
-) -> bool:
-    return (
-        len(edges) <= MOST_PANELS
-        and contour.avoids_kernel_cuts()
-        and bool(contour.avoids_poles(point, alpha, model, Grid(edges, 12).r).all())
-    )
+def _usable(point: Point, alpha: np.ndarray, contour: Contour, panels: Panels) -> bool:
+    if len(panels) > _MOST_PANELS or not contour.avoids_kernel_cuts():
+        return False
+    r, _ = panels.rule(12)
+    clear = contour.is_real or avoids_complex_exchanges(point.kernel, r)
+    return clear and bool(contour.avoids_poles(point, alpha, r).all())
 
 
-def _branch_points(point: Point, model: str, alpha: np.ndarray) -> np.ndarray:
+def _branch_points(point: Point, alpha: np.ndarray) -> np.ndarray:
     """Everything in the r plane that the panels must resolve."""
-    points = [pole.branch_points().ravel() for pole in singularities(point, alpha, model)]
-    for _, mass_squared in light_front_poles(point, alpha):
-        points += [sign * np.sqrt(mass_squared + 0j) for sign in (1j, -1j)]
+    given = monopole_singularity(point, alpha).branch_points().ravel() if point.gamma else alpha[:0]
     # The kernel branches at r′ = ±iβ for r = 0; below 0.1 the graded rule takes care of that.
-    exchange = [1j * max(point.beta, 0.1), 1j * (1 + point.beta)] if model == "ladder" else []
-    return np.concatenate([*points, exchange, [-1.0]])
+    exchanges = 1j * np.maximum(abs(point.kernel.masses), 0.1)
+    return np.concatenate([singular_points(point, alpha), given, exchanges, [-1.0]])

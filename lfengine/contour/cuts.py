@@ -16,7 +16,7 @@ import numpy as np
 
 from lfengine.contour.path import contour_for, paper_contour
 from lfengine.contour.singularities import Singularity, in_sector, inside_region, singularities
-from lfengine.parameters import Point
+from lfengine.interaction.point import Point
 
 _SAMPLES = 1201
 
@@ -39,24 +39,24 @@ def pole_cut(pole: Singularity, omega: np.ndarray) -> list[np.ndarray]:
     return [-a * omega + root, -a * omega - root]
 
 
-def kernel_cut(r: complex, beta: float) -> list[np.ndarray]:
+def kernel_cut(r: complex, beta: complex) -> list[np.ndarray]:
     """The cut in r′ that the exchange makes for the external point r."""
     return pole_cut(Singularity("kernel", -r, beta**2), np.cos(np.linspace(0, np.pi, _SAMPLES)))
 
 
-def geometry(point: Point, alpha: float, model: str) -> Geometry:
+def geometry(point: Point, alpha: float) -> Geometry:
     """The cuts for all real ω, the kernel's cut at the corner, R_ε and the contour."""
     cuts: dict[str, list[np.ndarray]] = {}
-    poles = [pole for pole in singularities(point, alpha, model) if pole.shift != 0]
+    poles = [pole for pole in singularities(point, alpha) if pole.shift != 0]
     for pole in poles:
         reach = 100 * (1 + abs(pole.mass / pole.shift))
         omega = np.sinh(np.linspace(-1, 1, _SAMPLES) * np.arcsinh(reach))
         cuts.setdefault(pole.label, []).extend(pole_cut(pole, omega))
-    contour = paper_contour(point, alpha) if in_sector(point) else contour_for(point, alpha, model)
+    contour = paper_contour(point, alpha) if in_sector(point) else contour_for(point, alpha)
     polyline = np.empty(0, complex)
     if contour is not None:
-        far = 4 * max(contour.landing, point.beta, 1.0)
+        far = 4 * max(contour.landing, point.kernel.lightest, 1.0)
         polyline = np.array([0, contour.corner, contour.landing, far])
-        if model == "ladder":
-            cuts["kernel"] = kernel_cut(contour.corner, point.beta)
-    return Geometry(cuts, polyline, partial(inside_region, point, alpha, model))
+        for mass in point.kernel.masses:
+            cuts.setdefault("kernel", []).extend(kernel_cut(contour.corner, mass))
+    return Geometry(cuts, polyline, partial(inside_region, point, alpha))

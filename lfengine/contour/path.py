@@ -13,8 +13,9 @@ from typing import Any
 import numpy as np
 
 from lfengine.contour.singularities import in_sector, sector_bound, singularities
-from lfengine.parameters import Point
-from lfengine.quadrature import gauss_legendre
+from lfengine.euclidean.path import crosses_cut
+from lfengine.interaction.point import Point
+from lfengine.numerics.quadrature import gauss_legendre
 
 
 @dataclass(frozen=True)
@@ -44,16 +45,11 @@ class Contour:
         step = self.landing - self.corner
         return min(self.corner.real, step.real, (step * self.corner.conjugate()).real) >= 0
 
-    def avoids_poles(self, point: Point, alpha: Any, model: str, r: np.ndarray) -> np.ndarray:
+    def avoids_poles(self, point: Point, alpha: Any, r: np.ndarray) -> np.ndarray:
         """For each α, whether no pole crosses −1 ≤ ω ≤ 1 between the contour's points r."""
         clear = np.ones(np.shape(alpha), bool)
-        for pole in singularities(point, np.asarray(alpha)[..., None], model):
-            omega = pole.omega(np.append(1e-6 * r[0], r))
-            before, after = omega[..., :-1], omega[..., 1:]
-            with np.errstate(all="ignore"):
-                share = before.imag / (before.imag - after.imag)
-                crossing = before.real + share * (after.real - before.real)
-            clear &= ~((share >= 0) & (share <= 1) & (np.abs(crossing) <= 1)).any(axis=-1)
+        for pole in singularities(point, np.asarray(alpha)[..., None]):
+            clear &= ~crosses_cut(pole.omega(np.append(1e-6 * r[0], r)))
         return clear
 
 
@@ -64,9 +60,9 @@ def paper_contour(point: Point, alpha: float) -> Contour:
     return Contour.through((1 + abs(alpha)) * complex(point.sqrt_t))
 
 
-def contour_for(point: Point, alpha: float, model: str) -> Contour | None:
+def contour_for(point: Point, alpha: float) -> Contour | None:
     """The real axis where it has room, else the deformed contour; None if the cuts leave no gap."""
-    poles = singularities(point, alpha, model)
+    poles = singularities(point, alpha)
     room = min(pole.mass.real - abs(pole.shift.imag) for pole in poles)
     if not in_sector(point):
         return REAL_AXIS if room > 0 else None

@@ -9,8 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from lfengine.contour.batch import Batch, Profile
-from lfengine.contour.singularities import light_front_poles
-from lfengine.spm import SPM
+from lfengine.numerics.spm import SPM
 
 # A shallower fraction can differ from the chosen one by less than the error of either.
 _DEPTH_WEIGHTS = np.array([2.0, 0.0, 1.0])
@@ -55,9 +54,9 @@ def _continued(
     x: np.ndarray, batch: Batch, profile: Profile, psi: np.ndarray, nodes: slice
 ) -> np.ndarray:
     # Without its pole at x = −A and its fall-off as 1/x², ψ is nearly constant.
-    poles = light_front_poles(batch.point, batch.alpha[:, None])
+    poles = batch.point.light_front_poles(batch.alpha[:, None])
     pole = sum(weight * mass_squared for weight, mass_squared in poles)
-    scale = (1 + batch.point.beta) ** 2
+    scale = (1 + batch.point.kernel.lightest) ** 2
     known = profile.x[nodes]
     flat = np.moveaxis(psi[..., nodes] * (known + pole) * (known + scale), -1, 0)
     lost = ~np.isfinite(flat).all(axis=0)

@@ -12,9 +12,8 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from lfengine.contour.singularities import Singularity, light_front_poles, singularities
-from lfengine.parameters import Point
-from lfengine.propagators import propagator_product
+from lfengine.contour.singularities import Singularity, singularities
+from lfengine.interaction.point import Point
 
 _NARROWEST = 0.02
 _PIECE = 3000
@@ -46,7 +45,6 @@ class Samples(NamedTuple):
 
 def project(
     point: Point,
-    model: str,
     alpha: np.ndarray,
     r: np.ndarray,
     accuracy: float,
@@ -55,7 +53,7 @@ def project(
     """ψ by variant, α and r, for the variants of Γ that `amplitudes` stacks along a first axis."""
     shape = (-1, len(alpha), len(r))
     alpha, r = np.repeat(alpha, len(r)), np.tile(r, len(alpha))
-    line = _widest_line(point, model, alpha, r)
+    line = _widest_line(point, alpha, r)
     step, counts = _trapezoids(line, accuracy)
     slope, to_omega = line.direction * line.near, 0.5 / (r * point.sqrt_t)
     pieces = []
@@ -67,7 +65,7 @@ def project(
         tau = (np.arange(len(pair)) - middle + 0.5) * step[pair]
         omega = (line.centre[pair] + slope[pair] * np.sinh(tau)) * to_omega[pair]
         at = Samples(pair, alpha[pair], r[pair], omega, middle)
-        weights = np.cosh(tau) * propagator_product(point, at.r, omega, at.alpha)
+        weights = np.cosh(tau) * point.propagator_product(at.r, omega, at.alpha)
         pieces.append(np.add.reduceat(weights * amplitudes(at), starts, axis=1))
     psi = np.concatenate(pieces, axis=1) * (slope * step / (1j * np.pi))
     return np.where(line.berth > _NARROWEST, psi, np.nan).reshape(shape)
@@ -82,13 +80,14 @@ def _trapezoids(line: _Line, accuracy: float) -> tuple[np.ndarray, np.ndarray]:
     return step, 2 * np.ceil(np.where(open_, reach / step, 1)).astype(int)
 
 
-def _widest_line(point: Point, model: str, alpha: np.ndarray, r: np.ndarray) -> _Line:
-    poles = singularities(point, alpha, model)
+def _widest_line(point: Point, alpha: np.ndarray, r: np.ndarray) -> _Line:
+    poles = singularities(point, alpha)
     asymptotes = [np.ones_like(r)]
-    if model == "ladder":
+    if point.kernel.poles:
         # The cuts of Γ start one exchanged mass higher, and pinch at infinity along x + A.
-        poles += [Singularity("", pole.shift, (pole.mass + point.beta) ** 2) for pole in poles]
-        asymptotes += [r * r + mass for _, mass in light_front_poles(point, alpha)]
+        masses = point.kernel.masses
+        poles += [Singularity("", p.shift, (p.mass + mass) ** 2) for p in poles for mass in masses]
+        asymptotes += [r * r + mass for _, mass in point.light_front_poles(alpha)]
     share = np.array([(pole.shift / point.sqrt_t).real for pole in poles])
     mass = np.array([pole.denominator(r, 0) for pole in poles])
     # The line of constant q⁻ crosses the first centre, and the real ω axis the second.

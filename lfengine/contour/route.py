@@ -7,7 +7,6 @@ import numpy as np
 from scipy.special import comb, eval_chebyu
 
 from lfengine.contour.batch import Batch, Solver, batches
-from lfengine.contour.grid import gauss_rule
 from lfengine.contour.profiles import integral, on_real_axis
 from lfengine.contour.refinement import Reduction, Result, converged, projected
 from lfengine.contour.singularities import require_sector
@@ -16,10 +15,12 @@ from lfengine.contour.solver import (
     LadderSolution,
     MonopoleSolution,
 )
-from lfengine.errors import Unsupported
-from lfengine.estimate import Estimate
-from lfengine.observables import AMPLITUDE_NODES
-from lfengine.parameters import DEFAULT_TOLERANCE, Point
+from lfengine.core.errors import Unsupported
+from lfengine.core.estimate import Estimate
+from lfengine.core.tables import DEFAULT_TOLERANCE
+from lfengine.interaction.point import Point
+from lfengine.numerics.quadrature import gauss_legendre
+from lfengine.scalar.parameters import AMPLITUDE_NODES
 
 _HIGHEST_DIRECT_MOMENT = 12
 _SMALLEST_SQRT_T = 1e-6
@@ -28,8 +29,6 @@ _KEPT_GRIDS = 4
 
 class ContourRoute:
     """The ladder model on a contour. `coupling` gives the eigenvalue that identifies the state."""
-
-    model = "ladder"
 
     def __init__(
         self, point: Point, tolerance: float, coupling: Callable[[], Estimate] | None = None
@@ -93,7 +92,7 @@ class ContourRoute:
         return partial(LadderSolution, coupling=self._coupling() if self._coupling else None)
 
     def _alone(self, alpha: float) -> list[Batch]:
-        return batches(self.point, self.model, self._solver, np.array([alpha], float))
+        return batches(self.point, self._solver, np.array([alpha], float))
 
     def _require_light_front(self) -> None:
         require_sector(self.point)
@@ -105,7 +104,7 @@ class ContourRoute:
         if key not in self._batches:
             if len(self._batches) == _KEPT_GRIDS:
                 del self._batches[next(iter(self._batches))]
-            self._batches[key] = batches(self.point, self.model, self._solver, alpha)
+            self._batches[key] = batches(self.point, self._solver, alpha)
         return self._batches[key]
 
     def _curve(
@@ -137,7 +136,8 @@ class ContourRoute:
         peak, previous = np.arccos(self.point.epsilon), np.inf
         fewest = 10 + int(order.max(initial=0)) // 2
         for count in (fewest, 2 * fewest, 3 * fewest, 5 * fewest):
-            s, ds = gauss_rule(count)
+            unit, weights = gauss_legendre(count)
+            s, ds = (unit + 1) / 2, weights / 2
             alpha = np.cos(np.append(peak * s, peak + (np.pi - peak) * s))
             matrix = weight(alpha) * np.append(peak * ds, (np.pi - peak) * ds)
             pda = self.pda(alpha)
@@ -171,7 +171,6 @@ class ContourRoute:
 
 
 class _MonopoleRoute(ContourRoute):
-    model = "monopole"
     exact = False
 
     @cached_property

@@ -15,9 +15,8 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from lfengine.errors import Unsupported
-from lfengine.parameters import Point
-from lfengine.propagators import constituents, shifts
+from lfengine.core.errors import Unsupported
+from lfengine.interaction.point import Point
 
 
 class Singularity(NamedTuple):
@@ -43,37 +42,23 @@ class Singularity(NamedTuple):
         return np.concatenate([ends, -ends])
 
 
-def singularities(point: Point, alpha: Any, model: str) -> list[Singularity]:
+def singularities(point: Point, alpha: Any) -> list[Singularity]:
     """The poles of both propagators, and that of the amplitude if it is a monopole."""
     labels = ("propagator 1", "propagator 2")
-    lines = zip(labels, shifts(point.sqrt_t, alpha), constituents(point), strict=True)
+    lines = zip(labels, point.shifts(alpha), point.constituents, strict=True)
     found = [Singularity(label, a, pole.mass_squared) for label, a, line in lines for pole in line]
-    return [*found, monopole_singularity(point, alpha)] if model == "monopole" else found
+    return [*found, monopole_singularity(point, alpha)] if point.gamma else found
 
 
 def monopole_singularity(point: Point, alpha: Any) -> Singularity:
     return Singularity("amplitude", (alpha - point.epsilon) * point.sqrt_t, point.gamma)
 
 
-def light_front_poles(point: Point, alpha: Any) -> list[tuple[float, Any]]:
-    """The weight and A(α) of each term 1/(x + A) in the light-front propagator."""
-    first, second = constituents(point)
-    return [
-        (
-            one.weight * two.weight,
-            ((1 - alpha) * one.mass_squared + (1 + alpha) * two.mass_squared) / 2
-            + (1 - alpha**2) * point.t,
-        )
-        for one in first
-        for two in second
-    ]
-
-
-def inside_region(point: Point, alpha: float, model: str, r: Any) -> np.ndarray:
+def inside_region(point: Point, alpha: float, r: Any) -> np.ndarray:
     """Whether r = √x lies in R_ε."""
     r = np.asarray(r, complex)
     inside = np.ones(r.shape, bool)
-    for pole in singularities(point, alpha, model):
+    for pole in singularities(point, alpha):
         if pole.shift != 0:
             # This has the sign of Im ω for a shift along √t, and stays finite at r = 0.
             side = pole.denominator(r, 0) * np.conj(r * point.sqrt_t)
@@ -81,21 +66,21 @@ def inside_region(point: Point, alpha: float, model: str, r: Any) -> np.ndarray:
     return inside
 
 
-def needs_deformation(point: Point, alpha: float, model: str, light_front: bool = True) -> bool:
+def needs_deformation(point: Point, alpha: float, light_front: bool = True) -> bool:
     """Whether a cut meets the real r axis.
 
     With real masses it does not if |a| < m for every pole. The equation alone, without the
     projection, only asks for |Im a| < m.
     """
-    for pole in singularities(point, alpha, model):
+    for pole in singularities(point, alpha):
         if abs(pole.shift.imag) >= pole.mass.real:
             return True
-    return light_front and not inside_region(point, alpha, model, 1e-9)
+    return light_front and not inside_region(point, alpha, 1e-9)
 
 
 def sector_bound(point: Point) -> float:
     """arg(iu) for the nearest singularity q² = −u², which arg √t must stay below."""
-    return (pi - atan(point.delta)) / 2
+    return (pi - atan(point.propagator.skew)) / 2
 
 
 def in_sector(point: Point) -> bool:

@@ -1,28 +1,22 @@
-"""The amplitude on a contour, for a batch of α that share it.
+"""The amplitude on a contour, for a batch of α that share it, on the scale of ψ."""
 
-    Γₙ(r) = c ∫dr′ r′³ Kₙ(r, r′) Ψₙ(r′),    Ψ = G₀Γ
-
-The light-front moments are plain integrals of the waves, and fix the scale without any SPM:
-
-    ∫dα′ (α′ − α)ⁿ φ(α′) = 4/(n + 1) ∫dr r³ (r/√t)ⁿ Ψₙ(r).
-"""
-
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
-from scipy.special import eval_chebyu
 
-from lfengine.contour.arnoldi import Eigenpairs, arnoldi
 from lfengine.contour.fraction import Continuation, continuation, continued_change
-from lfengine.contour.grid import Grid
 from lfengine.contour.projection import Samples, project
 from lfengine.contour.singularities import monopole_singularity
-from lfengine.contour.waves import PoleFactor, Propagators
-from lfengine.estimate import Estimate
-from lfengine.parameters import Point
+from lfengine.core.estimate import Estimate
+from lfengine.euclidean.angular import decay_ratio
+from lfengine.euclidean.equation import Equation
+from lfengine.euclidean.radial import Radial
+from lfengine.euclidean.relative import RelativeMode, central_moments
+from lfengine.interaction.point import Point
+from lfengine.numerics.panels import Panels
 
 
 class Resolution(NamedTuple):
@@ -39,13 +33,17 @@ class Solution:
 
     point: Point
     alpha: np.ndarray
-    edges: np.ndarray
+    panels: Panels
     resolution: Resolution
-    model = ""
 
     @cached_property
-    def grid(self) -> Grid:
-        return Grid(self.edges, self.resolution.order)
+    def radial(self) -> Radial:
+        order, waves, _ = self.resolution
+        return Radial(self.point.kernel, self.panels, order, waves, relative=True)
+
+    @cached_property
+    def equation(self) -> Equation:
+        return Equation(self.point, self.radial, alpha=self.alpha)
 
     @cached_property
     def parity(self) -> np.ndarray:
@@ -70,7 +68,7 @@ class Solution:
         """ψ by depth of the fraction in ω, by α and by node."""
         amplitudes = self._continuation(depths)
         accuracy = self.resolution.accuracy
-        psi = project(self.point, self.model, self.alpha, self.grid.r, accuracy, amplitudes)
+        psi = project(self.point, self.alpha, self.radial.r, accuracy, amplitudes)
         return psi * self._scale
 
     def _continuation(self, depths: Sequence[int]) -> Continuation:
@@ -81,12 +79,8 @@ class Solution:
         raise NotImplementedError
 
     @cached_property
-    def _propagators(self) -> Propagators:
-        return Propagators(self.point, self.alpha[:, None], self.grid.r)
-
-    @cached_property
     def _psi(self) -> np.ndarray:
-        return self._propagators(self._unscaled)
+        return self.equation.propagators(self._unscaled)
 
     @cached_property
     def _plain_moments(self) -> tuple[np.ndarray, np.ndarray]:
@@ -98,15 +92,12 @@ class Solution:
         return 1 / np.where(self.parity > 0, *self._plain_moments)[:, None]
 
     def _unscaled_moments(self, count: int) -> np.ndarray:
-        n, r = np.arange(count)[:, None], self.grid.r
-        weights = 2 / (n + 1) * self.grid.dr * r**3 * (r / (self.point.sqrt_t or 1)) ** n
-        return (self._psi[:count] * weights[:, None]).sum(axis=-1)
+        n = np.arange(count)
+        return central_moments(self._psi[:count], n, self.radial, self.point.sqrt_t or 1)
 
 
 class MonopoleSolution(Solution):
     """Γ = 1/(q² + γ), which passes through the SPM like any other amplitude."""
-
-    model = "monopole"
 
     def amplitude(self, r: np.ndarray, omega: np.ndarray) -> np.ndarray:
         pole = monopole_singularity(self.point, self.alpha[:, None, None])
@@ -115,7 +106,9 @@ class MonopoleSolution(Solution):
     @cached_property
     def _unscaled(self) -> np.ndarray:
         pole = monopole_singularity(self.point, self.alpha[:, None])
-        return PoleFactor(pole, self.grid.r)(np.eye(self.resolution.waves, 1)[..., None])
+        r = self.radial.r
+        ratio, size = decay_ratio(pole.denominator(r, 0), 2 * r * pole.shift)
+        return np.asarray(size * ratio ** np.arange(self.resolution.waves)[:, None, None])
 
 
 class ExactMonopoleSolution(MonopoleSolution):
@@ -134,24 +127,20 @@ class LadderSolution(Solution):
     """The eigenvector whose coupling is nearest to `coupling`, or else the state's own by size."""
 
     coupling: Estimate | None = None
-    model = "ladder"
 
     @property
     def couplings(self) -> np.ndarray:
         """The eigenvalue as found at each α."""
-        return 1 / self._pairs.value
+        return self._mode.couplings
 
     @property
     def doubt(self) -> np.ndarray:
-        miss = self._pairs.residual
-        if self.coupling is not None:
-            excess = np.abs(self.couplings - self.coupling.value) - 2 * self.coupling.error
-            miss = miss + np.maximum(excess, 0) / abs(self.coupling.value)
-        return miss / np.minimum(self._pairs.gap, 1)
+        return self._mode.doubt
 
     def amplitude(self, r: np.ndarray, omega: np.ndarray) -> np.ndarray:
-        kernel = self.grid.kernel(self.point.beta, self.resolution.waves, r)
-        waves = self._psi @ kernel * (self.couplings[:, None] * self._scale)
+        from scipy.special import eval_chebyu
+
+        waves = self.equation.exchange(self._psi, r) * (self.couplings[:, None] * self._scale)
         return np.tensordot(waves, eval_chebyu(np.arange(len(waves))[:, None], omega), (0, 0))
 
     def _continuation(self, depths: Sequence[int]) -> Continuation:
@@ -162,40 +151,18 @@ class LadderSolution(Solution):
         if self.point.state == 0:
             parts = [continuation(term, depths) for term in terms]
         else:
-            pairs = zip(self._terms(self._as_waves(self._pairs.dominant)), terms, strict=True)
+            pairs = zip(self._terms(self._mode.dominant), terms, strict=True)
             parts = [continued_change(ground, term, depths) for ground, term in pairs]
         return lambda at: np.sum([part(at) for part in parts], axis=0)
 
-    def _terms(self, waves: np.ndarray) -> np.ndarray:
-        return self._propagators.terms(waves) @ self._kernel * self.couplings[:, None]
+    def _terms(self, waves: np.ndarray) -> list[np.ndarray]:
+        terms = self.equation.propagators.terms(waves)
+        return [self.equation.exchange(term) * self.couplings[:, None] for term in terms]
 
     @property
     def _unscaled(self) -> np.ndarray:
-        return self._as_waves(self._pairs.vector)
+        return self._mode.gamma
 
     @cached_property
-    def _kernel(self) -> np.ndarray:
-        return self.grid.kernel(self.point.beta, self.resolution.waves, self.grid.r)
-
-    @cached_property
-    def _pairs(self) -> Eigenpairs:
-        state, r = self.point.state, self.grid.r
-        n = np.arange(self.resolution.waves)[:, None]
-        size = 1 + self.point.beta
-        start = (n <= state) * (r * size / (r + size) ** 2) ** n / (r + size) ** 2
-        start = np.tile(start.ravel(), (len(self.alpha), 1))
-        steps = range(7 + 8 * state, 40 + 16 * state, 3 + 2 * state)
-        return arnoldi(self._iterate, start, self._chooser(), self.resolution.accuracy / 100, steps)
-
-    def _iterate(self, vectors: np.ndarray) -> np.ndarray:
-        waves = self._propagators(self._as_waves(vectors)) @ self._kernel
-        return waves.swapaxes(0, 1).reshape(vectors.shape)
-
-    def _as_waves(self, vectors: np.ndarray) -> np.ndarray:
-        waves = vectors.reshape(len(self.alpha), self.resolution.waves, -1).swapaxes(0, 1)
-        return np.ascontiguousarray(waves)
-
-    def _chooser(self) -> Callable[[np.ndarray], np.ndarray]:
-        if (coupling := self.coupling) is None:
-            return lambda values: np.argsort(-np.abs(values), axis=1)[:, self.point.state]
-        return lambda values: np.abs(values * coupling.value - 1).argmin(axis=1)
+    def _mode(self) -> RelativeMode:
+        return RelativeMode(self.equation, self.coupling, self.resolution.accuracy / 100)

@@ -13,8 +13,7 @@ import numpy as np
 from lfengine.nakanishi import chebyshev
 from lfengine.nakanishi.frame import Frame
 from lfengine.nakanishi.maps import Fractions
-from lfengine.propagators import constituents
-from lfengine.quadrature import gauss_legendre, whole_line
+from lfengine.numerics.quadrature import gauss_legendre, whole_line
 
 
 class Equation:
@@ -64,14 +63,14 @@ class Equation:
 
     def _exchange_matrices(self) -> np.ndarray:
         """For each α node, from the values of F to the series of I in Y."""
-        frame, beta_squared = self._frame, self._frame.point.beta**2
+        frame, beta_squared = self._frame, self._frame.point.kernel.lightest**2
         offset, y = frame.offset(self._at)[:, None], self._big_x
         # In σ = ln((1 − v)/v) the argument leaves A at `low`, and β²/v takes over at `high`.
         low = -np.log1p((abs(y) + beta_squared) / abs(offset))
         high = np.log1p(abs(offset / y) if beta_squared < 1e-12 else abs(offset + y) / beta_squared)
         # The integrand falls like e^−σ once the argument has passed the envelope's scale.
         high = np.minimum(high, low + np.log1p(frame.contact / abs(offset)) + 16)
-        angle = abs(np.angle(frame.kappa_squared)) + 2 * frame.point.delta
+        angle = abs(np.angle(frame.kappa_squared)) + 2 * frame.point.propagator.skew
         step = 10 / (10 + self._momenta / 3) * (1 - min(angle, 2) / 4)
         sigma, weights = whole_line(low, high, step)
         odds = np.exp(sigma)
@@ -119,11 +118,11 @@ class Equation:
 
     def _spectator_terms(self) -> tuple[np.ndarray, np.ndarray]:
         """Δ by pole and side, and Σ wᵢwⱼ/2Bᵢⱼ over F's envelope by pole, α, X and side."""
-        lines = constituents(self._frame.point)
+        lines = self._frame.point.constituents
         shift1, shift2 = (
             np.array([1j * pole.mass_squared.imag for pole in line]) for line in lines
         )
-        if not self._frame.point.delta:
+        if not self._frame.point.propagator.skew:
             shift1, shift2 = shift1.real, shift2.real
         first, second = ([pole.weight for pole in line] for line in lines)
         weights = np.outer(first, second)[..., None, None]

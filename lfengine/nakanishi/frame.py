@@ -4,8 +4,8 @@ from functools import cached_property
 
 import numpy as np
 
+from lfengine.interaction.point import Point
 from lfengine.nakanishi.maps import FractionMap, Fractions, MomentumMap
-from lfengine.parameters import Point
 
 
 class Frame:
@@ -14,9 +14,11 @@ class Frame:
         kappa_squared = (1 + 1j * point.sqrt_t) * (1 - 1j * point.sqrt_t)
         self.kappa_squared = kappa_squared if kappa_squared.imag else kappa_squared.real
         self.least_offset = self._least_offset()
-        self.largest_scale = 1 + point.beta**2 + abs(point.t)
+        self.largest_scale = 1 + point.kernel.lightest**2 + abs(point.t)
         # Below this X the exchange acts as a contact, and F falls like 1/X instead of 1/X².
-        self.contact = point.beta * (point.beta + 2 * np.sqrt(self.least_offset)) + 1e-20
+        self.contact = (
+            point.kernel.lightest * (point.kernel.lightest + 2 * np.sqrt(self.least_offset)) + 1e-20
+        )
 
     def offset(self, fractions: Fractions) -> np.ndarray:
         """A(α) = (α − ε)² + (1 − α²)(1 + t)."""
@@ -44,7 +46,7 @@ class Frame:
 
     @cached_property
     def fraction(self) -> FractionMap:
-        epsilon, delta = self.point.epsilon, self.point.delta
+        epsilon, delta = self.point.epsilon, self.point.propagator.skew
         peak = float(np.arctanh(epsilon))
         width = min(1.0, float(np.sqrt(abs(self.kappa_squared) / (1 - epsilon**2))))
         if delta:

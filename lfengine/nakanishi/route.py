@@ -12,13 +12,13 @@ from typing import Any
 import numpy as np
 from scipy.special import eval_chebyu
 
-from lfengine.bse.solver import PartialWaves
-from lfengine.estimate import Estimate, judged
+from lfengine.core.estimate import Estimate, judged
+from lfengine.euclidean.solver import PartialWaves
+from lfengine.interaction.point import Point
 from lfengine.nakanishi.maps import Fractions
 from lfengine.nakanishi.solver import Ladder
 from lfengine.nakanishi.wave_function import WaveFunction
 from lfengine.nakanishi.weight import weight_function
-from lfengine.parameters import Point
 
 _PROBE = np.linspace(-0.85, 0.85, 18)
 _ROUNDOFF = 2e-13
@@ -32,7 +32,7 @@ class NakanishiRoute:
         self._ladder = Ladder(point, tolerance, numbering)
         self._frame, self._tolerance = self._ladder.frame, tolerance
         # Complex poles at a complex t take the series far off its nodes, where it converges slowly.
-        self._caution = 4.0 if point.delta and not point.is_physical else 1.0
+        self._caution = 4.0 if point.propagator.skew and not point.is_physical else 1.0
 
     def coupling(self) -> Estimate:
         def compare(rough: WaveFunction, fine: WaveFunction) -> tuple[complex, float]:

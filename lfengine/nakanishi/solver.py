@@ -5,15 +5,16 @@ from functools import cached_property
 
 import numpy as np
 
-from lfengine.bse.modes import coulomb_level
-from lfengine.bse.solver import PartialWaves
-from lfengine.bse.spectrum import is_degenerate
-from lfengine.errors import Unsupported
-from lfengine.krylov import leading_eigenpairs
+from lfengine.core.errors import Unsupported
+from lfengine.euclidean.modes import coulomb_level
+from lfengine.euclidean.solver import PartialWaves
+from lfengine.euclidean.spectrum import is_degenerate
+from lfengine.interaction.point import Point
+from lfengine.interaction.poles import poles_at
 from lfengine.nakanishi.equation import Equation
 from lfengine.nakanishi.frame import Frame
 from lfengine.nakanishi.wave_function import WaveFunction
-from lfengine.parameters import Point
+from lfengine.numerics.krylov import leading_eigenpairs
 
 _GROWTH = 1.22
 _LEVELS = 6
@@ -30,6 +31,10 @@ class Ladder:
     ) -> None:
         if point.sqrt_t.imag >= 1:
             raise Unsupported("the Nakanishi method needs Im√t < 1, below threshold")
+        if len(point.kernel.poles) > 1 or point.kernel.poles[0].weight != 1:
+            raise Unsupported("the Nakanishi equation takes one exchange")
+        if point.propagator.poles != poles_at(1.0, delta=point.propagator.skew):
+            raise Unsupported("the Nakanishi equation takes one pole or one conjugate pair")
         self.frame = Frame(point)
         if self.frame.least_offset < _LEAST_OFFSET or self.frame.largest_scale > 1e8:
             raise Unsupported("the scales of this point are too far apart for the Nakanishi grid")
@@ -56,8 +61,10 @@ class Ladder:
     def _sizes(self) -> list[tuple[int, int]]:
         """Terms in X and in α for each level. The first is a fit to what the tolerance takes."""
         frame, point = self.frame, self._point
-        heavy = point.beta / (point.beta + 0.3)
-        skew = abs(np.angle(frame.kappa_squared)) + point.delta / (point.delta + frame.least_offset)
+        heavy = point.kernel.lightest / (point.kernel.lightest + 0.3)
+        skew = abs(np.angle(frame.kappa_squared)) + point.propagator.skew / (
+            point.propagator.skew + frame.least_offset
+        )
         share = self._digits / 6 * (1 + skew / 3)
         momenta = share * (9 + frame.momentum.length * (1.3 + 1.7 * heavy)) + point.state
         fractions = share * (20 + frame.fraction.length * (2.4 + 0.8 * heavy)) + 2 * point.state
@@ -94,7 +101,7 @@ class Ladder:
             pairs = leading_eigenpairs(equation.apply, start, 1, accuracy)
             # A positive kernel has the ground state as its dominant mode.
             found = complex(1 / pairs.values[0])
-            if (point.is_physical and not point.delta) or self._mismatch(found) < 1e-3:
+            if (point.is_physical and not point.propagator.skew) or self._mismatch(found) < 1e-3:
                 return found, pairs.vectors[0], float(pairs.residuals[0])
         count = point.state + (2 if point.is_physical else 6)
         noise = np.random.default_rng(0).standard_normal((coulomb_level(count), equation.size))

@@ -7,7 +7,7 @@ import numpy as np
 from lfengine.nakanishi import chebyshev
 from lfengine.nakanishi.frame import Frame
 from lfengine.nakanishi.maps import Fractions
-from lfengine.quadrature import gauss_legendre, whole_line
+from lfengine.numerics.quadrature import gauss_legendre, whole_line
 
 
 @dataclass(frozen=True, eq=False)

@@ -8,10 +8,10 @@ import numpy as np
 from scipy.interpolate import BSpline
 from scipy.ndimage import maximum_filter1d
 
-from lfengine.errors import Unsupported
+from lfengine.core.errors import Unsupported
 from lfengine.nakanishi.frame import Frame
 from lfengine.nakanishi.wave_function import WaveFunction
-from lfengine.quadrature import gauss_legendre
+from lfengine.numerics.quadrature import gauss_legendre
 
 REGULARISATION = 1e-6
 # The error is the change of g when λ moves by this factor either way.
@@ -25,9 +25,9 @@ def weight_function(
 ) -> tuple[np.ndarray, np.ndarray]:
     """g and its error, indexed by α and x."""
     point = fine.frame.point
-    if point.delta:
+    if point.propagator.skew:
         raise Unsupported("with complex poles, ψ has no weight function on the real x axis")
-    if point.beta < 1e-6:
+    if point.kernel.lightest < 1e-6:
         raise Unsupported("for a massless exchange the weight function is a delta function in x")
     value, error = np.zeros((len(alpha), len(x)), complex), np.zeros((len(alpha), len(x)))
     for row in np.flatnonzero(abs(alpha) < 1):

@@ -7,8 +7,8 @@ from matplotlib.figure import Figure
 
 from lfengine.contour.cuts import geometry, kernel_cut
 from lfengine.contour.path import Contour
+from lfengine.interaction.point import Point
 from lfengine.monopole import wave_function
-from lfengine.parameters import Point
 from paper_figures.drawing import ALPHA, PARTS, legend, panels, surface, surfaces
 from paper_figures.scans import scan
 from service.plots.curves import PALETTE
@@ -24,7 +24,7 @@ def monopole() -> Figure:
 
 
 def monopole_complex() -> Figure:
-    point = Point(np.sqrt(-0.5 + 0j), gamma=2.0)
+    point = Point.of(np.sqrt(-0.5 + 0j), gamma=2.0)
     figure, row = surfaces(
         r"Monopole in the $\alpha^2$ plane, $t = -0.5$, $\gamma = 2$, $x = 1$", 2
     )
@@ -46,7 +46,7 @@ def cuts() -> Figure:
     figure, (row,) = panels(title, 1, 3, height=4.2)
     side = np.linspace(-3.5, 3.5, 500)
     for axes, sqrt_t in zip(row, (0.1 + 0.8j, 0.4 + 0.8j, 0.4 + 0.3j), strict=True):
-        plane = geometry(Point(sqrt_t, gamma=4.0), 0.6, "monopole")
+        plane = geometry(Point.of(sqrt_t, gamma=4.0), 0.6)
         inside = plane.inside(side + 1j * side[:, None])
         axes.contourf(side, side, inside.astype(float), levels=[0.5, 1.5], colors=["#dcebf7"])
         for (label, lines), colour in zip(plane.cuts.items(), PALETTE, strict=False):

@@ -10,8 +10,9 @@ from matplotlib.patches import Patch
 
 from lfengine.contour.cuts import Geometry, geometry
 from lfengine.errors import Unsupported
+from lfengine.interaction.point import Point
 from lfengine.observables import AXES
-from lfengine.parameters import MODELS, PARAMETERS, Point
+from lfengine.parameters import MODELS, PARAMETERS
 from service.plots.canvas import dress, prepare
 from service.plots.curves import PALETTE
 from service.plots.labels import add_heading, label, request_of
@@ -32,9 +33,9 @@ def plot_cuts(figure: Figure, dataset: xr.Dataset, choices: Choices) -> None:
     fixed = {name: chosen[name].item() for name in PARAMETERS if name in chosen.coords}
     model = request_of(dataset).get("model", "ladder")
     values = {name: fixed[name] for name in MODELS[model].parameters if name in fixed}
-    point = Point(_sqrt_t(chosen, fixed), **values)
+    point = Point.of(_sqrt_t(chosen, fixed), **values)
     prepare(figure, 7.4, 5.6)
-    plane = _geometry(point, alpha, model)
+    plane = _geometry(point, alpha)
     _draw(figure.add_subplot(), plane, _reach(point, plane))
     several = [label(dim) for dim, size in free.items() if size > 1]
     notes = [f"Showing the first value of {', '.join(several)}"] if several else []
@@ -61,12 +62,15 @@ def _sqrt_t(point: xr.Dataset, fixed: dict[str, float]) -> complex:
     return complex(0, mass / 2)
 
 
-def _geometry(point: Point, alpha: float, model: str) -> Geometry:
-    if max(abs(value) for value in vars(point).values()) > _LARGEST_PARAMETER:
+def _geometry(point: Point, alpha: float) -> Geometry:
+    if (
+        max(abs(point.sqrt_t), point.kernel.heaviest, point.gamma, point.propagator.skew)
+        > _LARGEST_PARAMETER
+    ):
         raise BadSelection("selection", "this point's parameters are too large to draw its cuts")
     try:
         with np.errstate(all="ignore"):
-            return geometry(point, alpha, model)
+            return geometry(point, alpha)
     except Unsupported as error:
         raise BadSelection("selection", f"this point has no contour: {error}") from error
 

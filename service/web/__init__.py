@@ -6,6 +6,7 @@ from typing import Any
 
 from fastapi import APIRouter, Response
 
+from lfengine.models import model_named
 from lfengine.observables import AXES, OBSERVABLES
 from lfengine.parameters import KINEMATICS, METHODS, MODELS, PARAMETERS
 from service.problems import Problem
@@ -53,7 +54,11 @@ def tables() -> dict[str, Any]:
             for name, axis in AXES.items()
         },
         "observables": {
-            name: {"description": entry.description, "dims": entry.dims, "models": entry.models}
+            name: {
+                "description": entry.description,
+                "dims": entry.dims,
+                "models": [m for m in MODELS if name in model_named(m).observables],
+            }
             for name, entry in OBSERVABLES.items()
         },
     }

@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 
 import lfengine
-from lfengine import Unsupported, chebyshev
+from lfengine import Unsupported
 from lfengine.continuation import (
     SUPPORT_COUNT,
     carrier,
@@ -11,8 +11,9 @@ from lfengine.continuation import (
     needs_support,
     support_points,
 )
+from lfengine.contour import chebyshev
 from lfengine.contour.singularities import in_sector
-from lfengine.parameters import Point
+from lfengine.interaction.point import Point
 from tests import reference
 
 LINE = np.linspace(0.1, 0.6, 50) + 0.5j
@@ -107,7 +108,7 @@ def test_states_that_cross_on_the_way_are_refused():
 def test_support_points_lie_inside_the_sector(delta, mass):
     points = support_points({"beta": 4, "delta": delta, "mass": mass})
     assert len(points) == SUPPORT_COUNT
-    assert all(in_sector(Point(sqrt_t, delta=delta)) for sqrt_t in points)
+    assert all(in_sector(Point.of(sqrt_t, delta=delta)) for sqrt_t in points)
 
 
 def test_only_the_light_front_by_contour_needs_support():

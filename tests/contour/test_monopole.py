@@ -3,25 +3,25 @@ import pytest
 from scipy.integrate import quad
 
 from lfengine.contour.route import monopole_route
-from lfengine.monopole import (
+from lfengine.interaction.point import Point
+from lfengine.monopole.closed_form import (
     MonopoleClosedForm,
     distribution_amplitude,
     distribution_function,
     wave_function,
 )
-from lfengine.parameters import Point
 
 ALPHA, X = np.array([-1, -0.9, -0.3, 0, 0.043, 0.3, 0.99]), np.array([0, 0.04, 2, 1e3])
 POINTS = [
-    Point(0.2 + 0.8j, gamma=4.0),
-    Point(0.3 + 1.2j, gamma=2.0),
-    Point(1.5 + 0j, gamma=0.1),
-    Point(0.4 + 0.6j, gamma=2.0, epsilon=0.3, delta=0.3),
+    Point.of(0.2 + 0.8j, gamma=4.0),
+    Point.of(0.3 + 1.2j, gamma=2.0),
+    Point.of(1.5 + 0j, gamma=0.1),
+    Point.of(0.4 + 0.6j, gamma=2.0, epsilon=0.3, delta=0.3),
 ]
 
 
 def test_the_published_formulas():
-    point, alpha = Point(1j * np.sqrt(0.5), gamma=2.0), ALPHA[1:]
+    point, alpha = Point.of(1j * np.sqrt(0.5), gamma=2.0), ALPHA[1:]
     a, b, n = 1 - 0.5 * (1 - alpha**2), 1.5, 1 - np.abs(alpha)
     c = n * b / a
     u = (1 + 1 / (1 + c) - 2 / c * np.log1p(c)) / (a * b**2)
@@ -32,14 +32,14 @@ def test_the_published_formulas():
 
 @pytest.mark.parametrize("b", [0, 1e-15, 1e-10, -1e-10])
 def test_the_limit_of_a_double_pole(b):
-    point = Point(0.5j, gamma=0.75 + b)
+    point = Point.of(0.5j, gamma=0.75 + b)
     a, n = 1 - 0.25 * (1 - ALPHA**2), 1 - np.abs(ALPHA)
     np.testing.assert_allclose(distribution_amplitude(point, ALPHA), n / a, rtol=1e-9)
     np.testing.assert_allclose(distribution_function(point, ALPHA), n**2 / (3 * a**3), rtol=1e-9)
 
 
 def test_complex_alpha_enters_through_its_square():
-    point, squared = Point(0.5j, gamma=2.0), np.array([0.3 + 0.4j, -1 - 0.1j, 4 + 0j])
+    point, squared = Point.of(0.5j, gamma=2.0), np.array([0.3 + 0.4j, -1 - 0.1j, 4 + 0j])
     n, a = 1 - np.sqrt(squared), 1 - 0.25 * (1 - squared)
     for sign in (1, -1):
         found = wave_function(point, sign * np.sqrt(squared), 1.0)
@@ -77,7 +77,7 @@ def test_the_numerical_projection(point, exact_amplitude, accuracy):
 
 
 def test_chebyshev_moments_across_the_kink():
-    point, order = Point(0.3 + 0.3j, gamma=2.0, epsilon=0.2), np.arange(4)
+    point, order = Point.of(0.3 + 0.3j, gamma=2.0, epsilon=0.2), np.arange(4)
     found = monopole_route(point, 1e-6).chebyshev_moments(order)
     truth = MonopoleClosedForm(point).chebyshev_moments(order)
     np.testing.assert_allclose(found.value, truth.value, atol=1e-6)

@@ -6,8 +6,8 @@ from lfengine import Estimate, Unsupported
 from lfengine.contour.batch import RESOLUTIONS, batches
 from lfengine.contour.route import ContourRoute
 from lfengine.contour.solver import LadderSolution
-from lfengine.parameters import Point
-from lfengine.quadrature import gauss_legendre
+from lfengine.interaction.point import Point
+from lfengine.numerics.quadrature import gauss_legendre
 from tests import reference
 
 COMPLEX_ROWS = [row for row in reference.WAVE_FUNCTIONS if row["sqrt_t"][0]]
@@ -29,8 +29,8 @@ def assert_honest(found, truth, accuracy, slack=0.0):
     "row", [row for row in reference.COUPLINGS if row["sqrt_t"][0]], ids=reference.label
 )
 def test_the_coupling_does_not_depend_on_alpha(row):
-    point = Point(**reference.arguments(row))
-    found = batches(point, "ladder", LadderSolution, np.linspace(-1, 1, 7))
+    point = Point.of(**reference.arguments(row))
+    found = batches(point, LadderSolution, np.linspace(-1, 1, 7))
     couplings = np.concatenate([batch.solve(RESOLUTIONS[3]).couplings for batch in found])
     assert len(couplings) == 7
     np.testing.assert_allclose(couplings, complex(*row["coupling"][0]), rtol=2e-8)
@@ -111,7 +111,7 @@ def test_the_ends_vanish():
 
 
 def test_a_wrong_eigenvalue_spoils_the_error():
-    route = ContourRoute(Point(0.2 + 0.2j, 4.0), 2e-2, lambda: Estimate(12.0, 0.0))
+    route = ContourRoute(Point.of(0.2 + 0.2j, 4.0), 2e-2, lambda: Estimate(12.0, 0.0))
     found = route.pda(ALPHA)
     assert (found.error > 0.05 * np.abs(found.value)).all()
 

@@ -8,16 +8,16 @@ from scipy.optimize import brentq
 
 import lfengine
 from benchmarks.baseline import dense_coupling
-from lfengine.bse.angular import wave_matrices, wave_phases
-from lfengine.bse.modes import Sector
-from lfengine.bse.panels import cut_path
-from lfengine.bse.path import avoids_cuts, choose_apex, singular_points
-from lfengine.bse.radial import panel_radial
-from lfengine.bse.tracking import follow
+from lfengine.euclidean.angular import Propagators
+from lfengine.euclidean.modes import modes, sector
+from lfengine.euclidean.path import avoids_cuts, choose_apex, singular_points
+from lfengine.euclidean.radial import Radial
+from lfengine.euclidean.solver import PartialWaves
+from lfengine.euclidean.tracking import follow, starting_point
+from lfengine.interaction.point import Point
 from lfengine.nakanishi.equation import Equation
 from lfengine.nakanishi.frame import Frame
-from lfengine.parameters import Point
-from lfengine.propagators import propagator_product
+from lfengine.numerics.panels import cut_path
 from tests.reference import COUPLINGS, PUBLISHED, arguments, label
 
 
@@ -85,25 +85,33 @@ def test_the_dense_recipe_agrees(sqrt_t, alpha):
 
 
 @pytest.mark.parametrize(
-    "point", [Point(0.6j, epsilon=0.4, delta=0.3), Point(0.3 + 0.5j, epsilon=-0.7), Point(0j)]
+    ("point", "waves"),
+    [
+        (Point.of(0.6j, epsilon=0.4, delta=0.3), range(5)),
+        (Point.of(0.3 + 0.5j, epsilon=-0.7), range(5)),
+        (Point.of(0.9j), range(0, 9, 2)),
+        (Point.of(0.2 + 0.7j, delta=0.4), range(1, 10, 2)),
+        (Point.of(0j), range(5)),
+    ],
 )
-def test_closed_angular_integrals_match_quadrature(point):
-    r, waves, angle = np.array([0.05, 0.7, 9.0]), np.arange(5), np.pi * np.arange(1, 400) / 400
-    sines = np.sin((waves[:, None] + 1) * angle)
-    product = propagator_product(point, r[:, None], np.cos(angle), point.epsilon)
-    phases = wave_phases(point, waves)
-    assert phases[:, None] * wave_matrices(point, r, waves) / phases == pytest.approx(
-        np.einsum("na,ra,ma->rnm", sines, product, sines) / 200, abs=1e-13
-    )
+def test_closed_angular_integrals_match_quadrature(point, waves):
+    r, angle = np.array([0.05, 0.7, 9.0]), np.pi * np.arange(1, 400) / 400
+    sines = np.sin((np.array(waves)[:, None] + 1) * angle)
+    product = point.propagator_product(r[:, None], np.cos(angle), point.epsilon)
+    closed = Propagators(point, np.array([point.epsilon]), r, waves, point.is_physical)
+    found = closed.phases * closed(np.eye(5)[..., None]) / closed.phases[:, 0]
+    expected = np.einsum("na,ra,ma->nmr", sines, product, sines) / 200
+    assert found == pytest.approx(expected, abs=1e-12)
 
 
 def test_the_coupling_does_not_depend_on_the_path():
-    point = Point(0.5 + 1.2j, beta=1, epsilon=0.3, delta=0.2)
+    point = Point.of(0.5 + 1.2j, beta=1, epsilon=0.3, delta=0.2)
     found = []
     for apex in choose_apex(point) * np.array([1, 1.2 * np.exp(0.1j)]):
         assert avoids_cuts(point, apex)
-        radial = panel_radial(1, cut_path(apex, singular_points(point)), 9, 24)
-        found.append(Sector(point, radial, 0, 1).modes(1, 1e-12)[0].coupling)
+        panels = cut_path([apex], singular_points(point, np.array([0.3])), 4)
+        equation = sector(point, Radial(point.kernel, panels, 9, 24), range(24))
+        found.append(modes(equation, 1, 1e-12)[0].coupling)
     assert found[0] == pytest.approx(found[1], rel=1e-9)
     assert not avoids_cuts(point, 0j)
     assert not avoids_cuts(point, 2 * np.exp(0.3j))
@@ -115,15 +123,16 @@ def test_no_contour_leads_behind_a_complex_branch_point():
 
 
 def test_the_dominant_mode_is_the_continued_ground_state():
-    point = Point(0.15 + 1.4j, beta=0.3, epsilon=0.5)
+    point = Point.of(0.15 + 1.4j, beta=0.3, epsilon=0.5)
     found = coupling(beta=0.3, epsilon=0.5, sqrt_t=point.sqrt_t)
-    assert follow(point).coupling == pytest.approx(found, rel=1e-3)
+    start = PartialWaves(starting_point(point), 1e-4).mode
+    assert follow(start, point.sqrt_t).coupling == pytest.approx(found, rel=1e-3)
 
 
 @pytest.mark.parametrize("state", [1, 2, 3])
 def test_excited_states_are_analytic_in_t(state):
     """The mean over a circle is the value at its centre."""
-    centre = Point(0.3 + 0.7j, beta=1, state=state)
+    centre = Point.of(0.3 + 0.7j, beta=1, state=state)
     circle = [replace(centre, sqrt_t=centre.sqrt_t + 0.05 * 1j**k) for k in np.arange(0, 4, 0.8)]
     values = [coupling(beta=1, state=state, sqrt_t=p.sqrt_t) for p in (centre, *circle)]
     assert np.mean(values[1:]) == pytest.approx(values[0], rel=1e-5)
@@ -141,7 +150,7 @@ def test_a_complex_eigenvalue_at_real_mass_is_named_and_both_methods_have_it():
     with pytest.raises(lfengine.NoSolution, match="complex eigenvalues") as refusal:
         coupling(beta=0.37, epsilon=-0.66, mass=1.54, state=1)
     named = complex(*map(float, re.findall(r"c = (\S+) ± (\S+)i", str(refusal.value))[0]))
-    equation = Equation(Frame(Point(0.77j, beta=0.37, epsilon=-0.66)), 20, 36, parity=0)
+    equation = Equation(Frame(Point.of(0.77j, beta=0.37, epsilon=-0.66)), 20, 36, parity=0)
     couplings = 1 / np.linalg.eigvals(equation.apply(np.eye(equation.size)))
     assert named.imag > 0.01
     assert abs(couplings - named).min() < 1e-4

@@ -5,19 +5,23 @@ import numpy as np
 import pytest
 
 import lfengine
-from lfengine.cost import point_seconds
-from lfengine.estimate import Estimate, judged
-from lfengine.observables import OBSERVABLES
-from lfengine.routes import ROUTES, default_tolerance
-from lfengine.verification import verified
+from lfengine.core.estimate import Estimate, judged
+from lfengine.core.verification import verified
+from lfengine.models import BUILT_IN
+from lfengine.scalar.model import LADDER
+
+OBSERVABLES, ROUTES = LADDER.observables, LADDER.result_methods
 
 GRID = {"alpha": [-0.5, 0.2], "x": [0.0, 1.0, 5.0], "omega": [0.0], "order": [0, 1, 2, 3]}
 
 
 def test_public_names():
     names = {"SPM", "BoundState", "Estimate", "NoSolution", "Unsupported", "solve"}
+    names |= {"Exchange", "register", "load_plugin"}
     assert set(lfengine.__all__) == names
-    assert {name for name in vars(lfengine.BoundState) if name[0] != "_"} == set(OBSERVABLES)
+    assert {name for name in vars(lfengine.BoundState) if name[0] != "_"} == {
+        name for model in BUILT_IN.values() for name in model.observables
+    }
 
 
 def test_the_engine_imports_no_service_code():
@@ -131,15 +135,15 @@ def test_verification_flags_a_disagreement():
 
 
 def test_the_default_tolerance_is_one_number_only_on_one_kind_of_route():
-    assert default_tolerance("ladder", "auto", ["coupling", "pda"], over_sqrt_t=False) == 1e-6
-    assert default_tolerance("ladder", "contour", ["pda"], over_sqrt_t=True) == 2e-2
-    assert default_tolerance("ladder", "contour", ["coupling", "pda"], over_sqrt_t=True) is None
+    assert LADDER.default_tolerance("auto", ["coupling", "pda"], over_sqrt_t=False) == 1e-6
+    assert LADDER.default_tolerance("contour", ["pda"], over_sqrt_t=True) == 2e-2
+    assert LADDER.default_tolerance("contour", ["coupling", "pda"], over_sqrt_t=True) is None
 
 
 def test_costs_rise_in_the_corners():
     easy, hard = {"beta": 4, "binding": 1}, {"beta": 0, "binding": 0.001, "epsilon": 0.9}
     for observables in (["coupling"], ["pda"]):
-        assert 0 < point_seconds(easy, observables, GRID) < point_seconds(hard, observables, GRID)
+        assert 0 < LADDER.seconds(easy, observables, GRID) < LADDER.seconds(hard, observables, GRID)
 
 
 def test_auto_projects_where_the_nakanishi_grid_fails():

@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 
-from lfengine.spm import SPM
+from lfengine.numerics.spm import SPM
 
 
 @pytest.mark.parametrize(

@@ -5,8 +5,8 @@ import pytest
 from scipy.special import eval_chebyu
 
 import lfengine
-from lfengine.bse.solver import PartialWaves
-from lfengine.parameters import Point
+from lfengine.euclidean.solver import PartialWaves
+from lfengine.interaction.point import Point
 from tests.engine.three_body import coupling_and_valence_probability
 from tests.reference import PUBLISHED, WAVE_FUNCTIONS, arguments, label, values
 
@@ -65,8 +65,8 @@ def euclidean_moment(point, order):
     """⟨(α − ε)ⁿ⟩ from the partial waves, with no light-front projection."""
     waves = PartialWaves(point, 1e-9)
     assert waves.coupling.ok
-    mode = waves._modes[-1]
-    weighted = mode.psi[list(mode.sector.waves).index(order)]
+    mode = waves.mode
+    weighted = mode.psi[mode.sector.waves.index(order)]
     ratio = (mode.sector.radial.r / point.sqrt_t) ** order
     return ratio @ weighted / ((order + 1) * mode.psi[0].sum())
 
@@ -83,7 +83,7 @@ def test_the_two_methods_agree_at_random_points(seed):
     assert abs(state.coupling.value - other.value) <= state.coupling.error + other.error
     moments = state.moments(range(3)).value
     central = sum(comb(2, k) * 2**k * (-1 - epsilon) ** (2 - k) * moments[k] for k in range(3))
-    assert central == pytest.approx(euclidean_moment(Point(**point), 2), abs=1e-6)
+    assert central == pytest.approx(euclidean_moment(Point.of(**point), 2), abs=1e-6)
 
 
 def test_flipping_epsilon_mirrors_the_wave_function():

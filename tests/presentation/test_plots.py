@@ -7,8 +7,8 @@ from matplotlib.figure import Figure
 
 import lfscan
 from lfengine.contour.cuts import geometry
+from lfengine.interaction.point import Point
 from lfengine.observables import OBSERVABLES
-from lfengine.parameters import Point
 from service import plots
 from service.selection import BadSelection
 from tests.presentation.datasets import made_up, spoil
@@ -170,7 +170,7 @@ def test_a_given_figure_is_used_and_our_own_shows_in_notebooks():
 def test_cuts_are_those_of_the_chosen_point(kinematics, sqrt_t):
     data = made_up("coupling", beta=[1.0, 4.0], **kinematics)
     (axes,) = lfscan.plot(data, "cuts", beta=4, alpha=0.2).axes
-    plane = geometry(Point(sqrt_t, beta=4.0), 0.2, "ladder")
+    plane = geometry(Point.of(sqrt_t, beta=4.0), 0.2)
     expected = [*(line for lines in plane.cuts.values() for line in lines), plane.contour]
     for line, points in zip(axes.lines, expected, strict=True):
         np.testing.assert_array_equal(line.get_xdata() + 1j * line.get_ydata(), points)

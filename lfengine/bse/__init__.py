@@ -1,1 +1,0 @@
-"""The Bethe-Salpeter eigenvalue problem in partial waves, at the partitioning α = ε."""

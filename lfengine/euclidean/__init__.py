@@ -1,0 +1,1 @@
+"""The scalar Bethe-Salpeter equation in partial waves, on a path in r = √x."""

@@ -1,0 +1,85 @@
+"""A rough forecast of what a point costs, for sizing batches. It never solves anything."""
+
+from collections.abc import Iterable, Mapping
+from math import log10, sqrt
+from typing import Any
+
+from lfengine.core.tables import Grid
+from lfengine.scalar.observables import OBSERVABLES
+
+_CHEAPEST = 1e-4
+_DEAREST = 30.0
+
+
+def ladder_seconds(arguments: Mapping[str, Any], observables: Iterable[str], grid: Grid) -> float:
+    """`beta` is the lightest exchange; `exchanged_poles` and `constituent_poles` are counts."""
+    names = set(observables)
+    method, verify = arguments.get("method", "auto"), arguments.get("verify", False)
+    curves = any(_is_curve(name) for name in names)
+    # A found mass is tested on both sides, and every other quantity is computed twice.
+    found = arguments.get("coupling") is not None
+    seconds = _coupling(arguments) * (1 + 14 * found + 6 * ("decay_constant" in names))
+    if verify or method == "nakanishi" or (curves and method == "auto"):
+        seconds += (1 + found) * _nakanishi(arguments)
+    seconds += (1 + found) * projection_seconds(arguments, names, grid)
+    return min(seconds * sqrt(arguments["exchanged_poles"]), _DEAREST)
+
+
+def projection_seconds(arguments: Mapping[str, Any], names: Iterable[str], grid: Grid) -> float:
+    chosen = arguments.get("method") == "contour" or arguments.get("verify")
+    projects = any(name == "amplitude" or (chosen and _is_curve(name)) for name in names)
+    return min(_CHEAPEST + projects * _projection(arguments, grid), _DEAREST)
+
+
+def _is_curve(name: str) -> bool:
+    return any(route.projected for route in OBSERVABLES[name].routes) or bool(
+        OBSERVABLES[name].dims
+    )
+
+
+def _sqrt_t(arguments: Mapping[str, Any]) -> complex:
+    if arguments.get("sqrt_t") is not None:
+        root = complex(arguments["sqrt_t"])
+        return complex(min(abs(root.real), 100), min(abs(root.imag), 100))
+    mass = arguments.get("mass")
+    if mass is None:
+        mass = 2 - arguments.get("binding", 0.2)
+    return 0.5j * min(max(float(mass), 0), 1.9999)
+
+
+def _kappa(arguments: Mapping[str, Any]) -> float:
+    return max(sqrt(abs(1 + _sqrt_t(arguments) ** 2)), 0.01)
+
+
+def _poles(arguments: Mapping[str, Any]) -> int:
+    return int(arguments.get("constituent_poles", 1 + bool(arguments.get("delta"))))
+
+
+def _digits(arguments: Mapping[str, Any]) -> float:
+    return min(max(-log10(arguments.get("tolerance") or 1e-6), 4), 12)
+
+
+def _coupling(arguments: Mapping[str, Any]) -> float:
+    beta, sqrt_t = min(arguments.get("beta", 0), 1e3), _sqrt_t(arguments)
+    unequal, state = bool(arguments.get("epsilon")), min(arguments.get("state", 0), 15)
+    if beta >= 0.5 and sqrt_t.imag < 0.85 and not state and _digits(arguments) <= 6:
+        return 5e-4 if unequal else 3e-4
+    clearance = _kappa(arguments) if sqrt_t.imag < 1 else sqrt_t.real / sqrt_t.imag
+    waves = 8 + _digits(arguments) / (clearance + sqrt(beta * (beta + clearance)) + 0.01)
+    seconds = 1.5e-3 + 5e-5 * waves + 3e-6 * waves**2 * (1 + 7 * unequal)
+    followed = 10 if state and sqrt_t.real else 1
+    return float(seconds * (1 + state) * followed * (3 if sqrt_t.imag >= 1 else 1))
+
+
+def _nakanishi(arguments: Mapping[str, Any]) -> float:
+    beta, epsilon = min(arguments.get("beta", 0), 1e3), min(abs(arguments.get("epsilon", 0)), 0.99)
+    decades = log10((1 + beta**2) / (min(_kappa(arguments), 1) * (1 - epsilon)) ** 2)
+    size = _digits(arguments) / 6 * (1 + decades * (0.15 + 0.25 * beta / (beta + 0.3)))
+    kinds = (1 + 2 * bool(epsilon)) * (1 + 4 * bool(_sqrt_t(arguments).real))
+    return 0.01 + 6e-3 * size**4 * kinds * _poles(arguments) ** 2
+
+
+def _projection(arguments: Mapping[str, Any], grid: Grid) -> float:
+    seconds = 0.02 + 3e-3 * len(grid.get("alpha", ())) * (1 + 2 / (arguments.get("beta", 4) + 0.2))
+    seconds *= _poles(arguments) ** 2 * (1 + 5 * min(arguments.get("state", 0), 5))
+    return float(seconds if _sqrt_t(arguments).real else 50 * seconds)

@@ -1,0 +1,76 @@
+"""Quantities of the canonically normalised state, whose wave function is 16π² f ψ.
+
+The valence density in ξ and x is 4π² f² (1 − α²) ψ², and its integral the valence probability.
+"""
+
+from collections.abc import Callable
+from dataclasses import replace
+from functools import partial
+
+import numpy as np
+
+from lfengine.core.errors import Unsupported
+from lfengine.core.estimate import Estimate
+from lfengine.core.tables import Route
+from lfengine.euclidean.solver import PartialWaves
+from lfengine.numerics.quadrature import gauss_legendre
+from lfengine.scalar.ladder import Ladder
+from lfengine.scalar.quantities import on_light_front
+
+_RULES = (24, 36)
+
+
+def from_curve(name: str, derive: Callable[..., Estimate]) -> tuple[Route, ...]:
+    """For each route to that curve, one to `derive(curve, ladder, **axes)`."""
+    return tuple(replace(route, compute=partial(derive, route)) for route in on_light_front(name))
+
+
+def decay_constant(ladder: Ladder) -> Estimate:
+    if ladder.waves.lowest_wave:
+        return Estimate(0.0, 0.0, "contour")
+    positive_norm(ladder.waves)
+    return ladder.waves.decay_constant
+
+
+def pdf(distribution: Route, ladder: Ladder, alpha: np.ndarray) -> Estimate:
+    norm = positive_norm(ladder.waves)
+    return _product(norm, distribution.compute(ladder, alpha=alpha), 4 * np.pi**2 * (1 - alpha**2))
+
+
+def tmd(lfwf: Route, ladder: Ladder, alpha: np.ndarray, x: np.ndarray) -> Estimate:
+    norm, psi = positive_norm(ladder.waves), lfwf.compute(ladder, alpha=alpha, x=x)
+    squared = replace(psi, value=psi.value**2, error=psi.error * (2 * abs(psi.value) + psi.error))
+    return _product(norm, squared, 4 * np.pi**2 * (1 - alpha[:, None] ** 2))
+
+
+def probability(distribution: Route, ladder: Ladder) -> Estimate:
+    norm = positive_norm(ladder.waves)
+    if distribution.method == "nakanishi":
+        return _product(norm, ladder.nakanishi.valence_integral(), 2 * np.pi**2)
+    return _product(norm, _integrated(partial(distribution.compute, ladder)), 2 * np.pi**2)
+
+
+def positive_norm(waves: PartialWaves) -> Estimate:
+    """f², of a state that has a probability interpretation."""
+    if waves.lowest_wave:
+        raise Unsupported(
+            "a state with ∫φ = 0, such as one odd in relative time, has no valence probability"
+        )
+    squared = waves.decay_constant_squared
+    if waves.point.is_physical and squared.value.real <= 0:
+        raise Unsupported("the state has a negative norm, and so no probability interpretation")
+    return squared
+
+
+def _integrated(distribution: Callable[..., Estimate]) -> Estimate:
+    """∫dα (1 − α²) u."""
+    alpha, weights = np.concatenate([gauss_legendre(count) for count in _RULES], axis=1)
+    u, weights = distribution(alpha=alpha), weights * (1 - alpha**2)
+    rough, fine = (part.sum() for part in np.split(weights * u.value, _RULES[:1]))
+    error = abs(fine - rough) + (weights * u.error)[_RULES[0] :].sum()
+    return Estimate(fine, error, u.method, u.reason)
+
+
+def _product(norm: Estimate, shape: Estimate, factor: np.ndarray | float) -> Estimate:
+    error = abs(norm.value) * shape.error + norm.error * abs(shape.value)
+    return Estimate(factor * norm.value * shape.value, factor * error, shape.method, shape.reason)
