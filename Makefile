@@ -39,9 +39,9 @@ bench: $(INSTALLED)
 	$(BIN)/python -m benchmarks.service
 
 calibrate: $(INSTALLED)
-	$(BIN)/python scripts/calibrate.py
-	$(BIN)/python scripts/calibrate_contour.py reference typical light corners above --points 60 --seed 7
-	$(BIN)/python scripts/calibrate_contour.py excited reducer --points 16 --seed 7
+	$(BIN)/python -m scripts.calibration.domain
+	$(BIN)/python -m scripts.calibration.contour reference typical light corners above --points 60 --seed 7
+	$(BIN)/python -m scripts.calibration.contour excited reducer --points 16 --seed 7
 
 soak: $(DEVELOPING)
 	$(BIN)/python -m scripts.soak

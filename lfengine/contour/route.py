@@ -4,7 +4,6 @@ from collections.abc import Callable
 from functools import cached_property, partial
 
 import numpy as np
-from scipy.special import comb, eval_chebyu
 
 from lfengine.contour.batch import Batch, Solver, batches
 from lfengine.contour.profiles import integral, on_real_axis
@@ -18,8 +17,9 @@ from lfengine.contour.solver import (
 from lfengine.core.errors import Unsupported
 from lfengine.core.estimate import Estimate
 from lfengine.core.tables import DEFAULT_TOLERANCE
+from lfengine.euclidean.relative import from_central
 from lfengine.interaction.point import Point
-from lfengine.numerics.quadrature import gauss_legendre
+from lfengine.numerics.quadrature import chebyshev_u, gauss_legendre
 from lfengine.scalar.parameters import AMPLITUDE_NODES
 
 _HIGHEST_DIRECT_MOMENT = 12
@@ -47,7 +47,7 @@ class ContourRoute:
 
     def chebyshev_moments(self, order: np.ndarray) -> Estimate:
         n = np.asarray(order)[:, None]
-        return _estimate(*self._over_alpha(lambda a: 2 / np.pi * eval_chebyu(n, a), n))
+        return _estimate(*self._over_alpha(lambda a: 2 / np.pi * chebyshev_u(n[:, 0], a), n))
 
     def moments(self, order: np.ndarray) -> Estimate:
         """Low orders straight from the partial waves, and the others from φ."""
@@ -150,12 +150,11 @@ class ContourRoute:
         return value, change + inherited
 
     def _direct_moments(self, order: np.ndarray) -> Result:
-        # ξ = (1 + ε)/2 + (α − ε)/2, expanded in the moments about α = ε.
-        k, n = np.arange(order.max() + 1), order[:, None]
-        binomial = comb(n, k) * (1.0 + self.point.epsilon) ** (n - k) / 2.0**n
+        count = int(order.max()) + 1
+        binomial = from_central(order, count, self.point.epsilon)
         for batch in self._alone(self.point.epsilon):
-            solutions = (batch.solve(r) for r in batch.resolutions if r.waves > len(k))
-            moments = ((s.moments(len(k)).T @ binomial.T, s.doubt) for s in solutions)
+            solutions = (batch.solve(r) for r in batch.resolutions if r.waves > count)
+            moments = ((s.moments(count).T @ binomial.T, s.doubt) for s in solutions)
             with np.errstate(all="ignore"):
                 value, error = converged(moments, min(self.tolerance, DEFAULT_TOLERANCE) / 2)
             return value[0], error[0]

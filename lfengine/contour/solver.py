@@ -17,6 +17,7 @@ from lfengine.euclidean.radial import Radial
 from lfengine.euclidean.relative import RelativeMode, central_moments
 from lfengine.interaction.point import Point
 from lfengine.numerics.panels import Panels
+from lfengine.numerics.quadrature import chebyshev_u
 
 
 class Resolution(NamedTuple):
@@ -138,10 +139,8 @@ class LadderSolution(Solution):
         return self._mode.doubt
 
     def amplitude(self, r: np.ndarray, omega: np.ndarray) -> np.ndarray:
-        from scipy.special import eval_chebyu
-
         waves = self.equation.exchange(self._psi, r) * (self.couplings[:, None] * self._scale)
-        return np.tensordot(waves, eval_chebyu(np.arange(len(waves))[:, None], omega), (0, 0))
+        return np.tensordot(waves, chebyshev_u(np.arange(len(waves)), omega), (0, 0))
 
     def _continuation(self, depths: Sequence[int]) -> Continuation:
         # The fraction is at its best on one pair of cuts with a discontinuity of one sign. So each

@@ -1,7 +1,6 @@
 """The Mellin moments ⟨ξⁿ⟩ of φ straight from the waves, with no light-front projection."""
 
 from dataclasses import replace
-from math import comb
 
 import numpy as np
 
@@ -9,7 +8,7 @@ from lfengine.core.errors import Unsupported
 from lfengine.core.estimate import Estimate
 from lfengine.euclidean.equation import Equation
 from lfengine.euclidean.modes import Mode, waves_with
-from lfengine.euclidean.relative import RelativeMode, central_moments
+from lfengine.euclidean.relative import RelativeMode, central_moments, from_central
 from lfengine.euclidean.solver import PartialWaves
 
 HIGHEST_MOMENT = 16
@@ -22,10 +21,8 @@ def moments(waves: PartialWaves, order: np.ndarray, tolerance: float) -> Estimat
     """Scaled so that the first of the ∫dα αⁿ φ that symmetry allows is 2."""
     if order.max() > HIGHEST_MOMENT:
         raise Unsupported(f"the partial waves give moments up to order {HIGHEST_MOMENT}")
-    # ξ = (1 + ε)/2 + (α − ε)/2, expanded in the moments about α = ε.
     count = max(int(order.max()), waves.lowest_wave) + 1
-    k, n = np.arange(count), order[:, None]
-    binomial = np.vectorize(comb)(n, k) * (1.0 + waves.point.epsilon) ** (n - k) / 2.0**n
+    binomial = from_central(order, count, waves.point.epsilon)
 
     def quantity(mode: Mode) -> tuple[np.ndarray, np.ndarray]:
         central, doubt = _central(mode, waves, count)

@@ -6,6 +6,7 @@ Its moments are plain integrals of the waves, and so fix its scale without any c
 """
 
 from functools import cached_property
+from math import comb
 
 import numpy as np
 
@@ -84,3 +85,9 @@ def central_moments(psi: np.ndarray, n: np.ndarray, radial: Radial, sqrt_t: comp
     """½ ∫dα′ (α′ − α)ⁿ φ(α′) by n and α, from the waves n of Ψ."""
     weights = 2 / (n[:, None] + 1) * radial.weights * (radial.r / sqrt_t) ** n[:, None]
     return np.asarray((psi * weights[:, None]).sum(axis=-1))
+
+
+def from_central(order: np.ndarray, count: int, alpha: float) -> np.ndarray:
+    """The matrix from the first moments about α to ⟨ξⁿ⟩, as 2ξ = (1 + α) + (α′ − α)."""
+    rows = [[comb(n, k) * (1.0 + alpha) ** max(n - k, 0) for k in range(count)] for n in order]
+    return np.array(rows) / 2.0 ** order[:, None]

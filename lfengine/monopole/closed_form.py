@@ -16,13 +16,13 @@ from itertools import combinations, product
 from typing import Any, NamedTuple
 
 import numpy as np
-from scipy.special import eval_chebyu
 
 from lfengine.contour.route import monopole_route
 from lfengine.contour.singularities import monopole_singularity, require_sector
 from lfengine.core.estimate import Estimate
 from lfengine.core.tables import DEFAULT_TOLERANCE
 from lfengine.interaction.point import Point
+from lfengine.numerics.quadrature import chebyshev_u
 
 _ROUND_OFF = 1e-11
 _CLUSTER = 0.2
@@ -116,7 +116,7 @@ class MonopoleClosedForm:
         return self._scaled(value, error)
 
     def chebyshev_moments(self, order: np.ndarray) -> Estimate:
-        return self._scaled(*self._integral(lambda a: 2 / np.pi * eval_chebyu(order, a)))
+        return self._scaled(*self._integral(lambda a: 2 / np.pi * chebyshev_u(order, a)))
 
     def amplitude(self, alpha: np.ndarray, omega: np.ndarray) -> Estimate:
         """Γ on the nodes of the contours that the numerical projection takes."""

@@ -1,11 +1,11 @@
 """The ladder equation for F(X, α) = ψ(x, α), discretised by collocation in two steps:
 
-    I(Y, α′) = ∫₀¹dv F(vA(α′) + (1 − v)(β²/v + Y), α′),
+    I(Y, α′) = Σₖ wₖ ∫₀¹dv F(vA(α′) + (1 − v)(βₖ²/v + Y), α′),
     F(X, α) = c/2 Σᵢⱼ wᵢwⱼ/Bᵢⱼ Σ± ∫dα′ θ(±(α − α′)) I(Xρ± + Δ(ρ± − 1), α′).
 
-Here ρ± = (1 ∓ α′)/(1 ∓ α), Δ is the imaginary part of the spectator's squared mass (that of the
-second constituent for +), and Bᵢⱼ = X + (1 − α)Δ₁ᵢ/2 + (1 + α)Δ₂ⱼ/2. F and I, each over its
-envelope, are Chebyshev series in the coordinates of the frame.
+Here ρ± = (1 ∓ α′)/(1 ∓ α), Δ is what a pole's squared mass has beyond the constituent's (that of
+the second for +), and Bᵢⱼ = X + (1 − α)Δ₁ᵢ/2 + (1 + α)Δ₂ⱼ/2. F and I, each over its envelope, are
+Chebyshev series in the coordinates of the frame.
 """
 
 import numpy as np
@@ -63,14 +63,27 @@ class Equation:
 
     def _exchange_matrices(self) -> np.ndarray:
         """For each α node, from the values of F to the series of I in Y."""
-        frame, beta_squared = self._frame, self._frame.point.kernel.lightest**2
+        poles, real = self._frame.point.kernel.poles, np.isrealobj(self._big_x)
+        # On a real ray a conjugate pair is twice the real part of either.
+        sums = sum(
+            weight * (1 + (real and squared.imag > 0)) * self._exchange_sums(squared)
+            for weight, squared in poles
+            if not (real and squared.imag < 0)
+        )
+        sums = np.real(sums) if real else sums
+        return np.asarray(self._momentum_series() @ sums @ self._momentum_series())
+
+    def _exchange_sums(self, beta_squared: complex) -> np.ndarray:
+        """I over its envelope for each term of the series of F, by α node, Y and term."""
+        frame, size = self._frame, abs(beta_squared)
         offset, y = frame.offset(self._at)[:, None], self._big_x
         # In σ = ln((1 − v)/v) the argument leaves A at `low`, and β²/v takes over at `high`.
-        low = -np.log1p((abs(y) + beta_squared) / abs(offset))
-        high = np.log1p(abs(offset / y) if beta_squared < 1e-12 else abs(offset + y) / beta_squared)
+        low = -np.log1p((abs(y) + size) / abs(offset))
+        high = np.log1p(abs(offset / y) if size < 1e-12 else abs(offset + y) / size)
         # The integrand falls like e^−σ once the argument has passed the envelope's scale.
         high = np.minimum(high, low + np.log1p(frame.contact / abs(offset)) + 16)
         angle = abs(np.angle(frame.kappa_squared)) + 2 * frame.point.propagator.skew
+        angle += abs(np.angle(beta_squared))
         step = 10 / (10 + self._momenta / 3) * (1 - min(angle, 2) / 4)
         sigma, weights = whole_line(low, high, step)
         odds = np.exp(sigma)
@@ -80,13 +93,12 @@ class Equation:
         )
         weights *= ((y + frame.contact) / frame.projected_envelope(self._at)[:, None])[..., None]
         s = frame.momentum.coordinate(z)
-        sums = np.stack(
+        return np.stack(
             [
                 chebyshev.polynomials(s[node], self._momenta, weights[node]).sum(axis=-1).T
                 for node in range(len(s))
             ]
         )
-        return np.asarray(self._momentum_series() @ sums @ self._momentum_series())
 
     def _transport_matrix(self) -> np.ndarray:
         """From the series of I at each α′ node to the values of F."""
@@ -118,14 +130,10 @@ class Equation:
 
     def _spectator_terms(self) -> tuple[np.ndarray, np.ndarray]:
         """Δ by pole and side, and Σ wᵢwⱼ/2Bᵢⱼ over F's envelope by pole, α, X and side."""
-        lines = self._frame.point.constituents
-        shift1, shift2 = (
-            np.array([1j * pole.mass_squared.imag for pole in line]) for line in lines
-        )
-        if not self._frame.point.propagator.skew:
-            shift1, shift2 = shift1.real, shift2.real
-        first, second = ([pole.weight for pole in line] for line in lines)
-        weights = np.outer(first, second)[..., None, None]
+        point = self._frame.point
+        first, squares = (np.array(column) for column in zip(*point.propagator.poles, strict=True))
+        shift1, shift2 = ((1 + sign * point.epsilon) ** 2 * (squares - 1) for sign in (1, -1))
+        weights = np.outer(first, first)[..., None, None]
         plus, minus = self._at.plus[:, None], self._at.minus[:, None]
         b = self._big_x + (shift1[:, None, None, None] * minus + shift2[:, None, None] * plus) / 2
         terms = weights / (2 * b * self._frame.envelope(self._big_x, plus * minus))

@@ -4,21 +4,22 @@ The error is the change from the previous grid. Since that change has zeros wher
 not, a curve's error also has a floor: a share of the largest change, shaped like the curve.
 """
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from dataclasses import replace
-from itertools import islice, pairwise
+from itertools import islice
 from typing import Any
 
 import numpy as np
-from scipy.special import eval_chebyu
 
-from lfengine.core.estimate import Estimate, judged
+from lfengine.core.estimate import Estimate
 from lfengine.euclidean.solver import PartialWaves
 from lfengine.interaction.point import Point
 from lfengine.nakanishi.maps import Fractions
 from lfengine.nakanishi.solver import Ladder
 from lfengine.nakanishi.wave_function import WaveFunction
 from lfengine.nakanishi.weight import weight_function
+from lfengine.numerics.quadrature import chebyshev_u
+from lfengine.numerics.refinement import refined
 
 _PROBE = np.linspace(-0.85, 0.85, 18)
 _ROUNDOFF = 2e-13
@@ -32,7 +33,8 @@ class NakanishiRoute:
         self._ladder = Ladder(point, tolerance, numbering)
         self._frame, self._tolerance = self._ladder.frame, tolerance
         # Complex poles at a complex t take the series far off its nodes, where it converges slowly.
-        self._caution = 4.0 if point.propagator.skew and not point.is_physical else 1.0
+        skewed = point.propagator.skew or point.kernel.skew
+        self._caution = 4.0 if skewed and not point.is_physical else 1.0
 
     def coupling(self) -> Estimate:
         def compare(rough: WaveFunction, fine: WaveFunction) -> tuple[complex, float]:
@@ -62,7 +64,7 @@ class NakanishiRoute:
 
     def chebyshev_moments(self, order: np.ndarray) -> Estimate:
         def test_functions(at: Fractions) -> np.ndarray:
-            polynomials = eval_chebyu(order[:, None], at.alpha)
+            polynomials = chebyshev_u(order, at.alpha)
             return np.asarray(2 / np.pi * polynomials / np.sqrt(at.product))
 
         return self._integrals(test_functions, int(order.max()))
@@ -118,16 +120,24 @@ class NakanishiRoute:
         return self._refined(compare)
 
     def _refined(self, compare: _Comparison) -> Estimate:
-        for rough, fine in pairwise(self._ladder):
+        # Near threshold, 1 + t has lost digits before the equation is even set up.
+        rounding = _ROUNDOFF + 1e-15 / abs(self._frame.kappa_squared)
+
+        def estimate(rough: WaveFunction, fine: WaveFunction) -> Estimate:
             value, change = compare(rough, fine)
-            # Near threshold, 1 + t has lost digits before the equation is even set up.
-            rounding = _ROUNDOFF + 1e-15 / abs(self._frame.kappa_squared)
             error = self._caution * change + (3 * fine.residual + rounding) * abs(value)
-            estimate = Estimate(value, error, "nakanishi")
-            # A valence density squares this, and adds the errors of the norm and the mass.
-            if judged(estimate, self._tolerance / 3).ok or min(rough.residual, fine.residual) == 1:
-                break
-        return _flagged(estimate, fine)
+            return _flagged(Estimate(value, error, "nakanishi"), fine)
+
+        # A valence density squares this, and adds the errors of the norm and the mass.
+        return refined(self._levels(), estimate, self._tolerance / 3)
+
+    def _levels(self) -> Iterator[WaveFunction]:
+        """Until two in a row fail to single out the state."""
+        lost = 0
+        for solution in self._ladder:
+            yield solution
+            if (lost := (lost + 1) * (solution.residual == 1)) == 2:
+                return
 
 
 def _change(rough: WaveFunction, fine: WaveFunction) -> float:

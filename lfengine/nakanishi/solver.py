@@ -10,11 +10,10 @@ from lfengine.euclidean.modes import coulomb_level
 from lfengine.euclidean.solver import PartialWaves
 from lfengine.euclidean.spectrum import is_degenerate
 from lfengine.interaction.point import Point
-from lfengine.interaction.poles import poles_at
 from lfengine.nakanishi.equation import Equation
 from lfengine.nakanishi.frame import Frame
 from lfengine.nakanishi.wave_function import WaveFunction
-from lfengine.numerics.krylov import leading_eigenpairs
+from lfengine.numerics.krylov import by_modulus, leading_eigenpairs, positive_first
 
 _GROWTH = 1.22
 _LEVELS = 6
@@ -31,10 +30,6 @@ class Ladder:
     ) -> None:
         if point.sqrt_t.imag >= 1:
             raise Unsupported("the Nakanishi method needs Im√t < 1, below threshold")
-        if len(point.kernel.poles) > 1 or point.kernel.poles[0].weight != 1:
-            raise Unsupported("the Nakanishi equation takes one exchange")
-        if point.propagator.poles != poles_at(1.0, delta=point.propagator.skew):
-            raise Unsupported("the Nakanishi equation takes one pole or one conjugate pair")
         self.frame = Frame(point)
         if self.frame.least_offset < _LEAST_OFFSET or self.frame.largest_scale > 1e8:
             raise Unsupported("the scales of this point are too far apart for the Nakanishi grid")
@@ -50,7 +45,7 @@ class Ladder:
 
     @cached_property
     def lowest_wave(self) -> int:
-        return self._numbering().lowest_wave if self._point.state else 0
+        return 0 if self._point.is_dominant else self._numbering().lowest_wave
 
     @property
     def parity(self) -> int:
@@ -61,14 +56,14 @@ class Ladder:
     def _sizes(self) -> list[tuple[int, int]]:
         """Terms in X and in α for each level. The first is a fit to what the tolerance takes."""
         frame, point = self.frame, self._point
-        heavy = point.kernel.lightest / (point.kernel.lightest + 0.3)
-        skew = abs(np.angle(frame.kappa_squared)) + point.propagator.skew / (
-            point.propagator.skew + frame.least_offset
-        )
+        heavy = frame.heaviest / (frame.heaviest + 0.3)
+        delta = point.propagator.skew
+        skew = abs(np.angle(frame.kappa_squared)) + delta / (delta + frame.least_offset)
+        skew += np.arctan(point.kernel.skew)
         share = self._digits / 6 * (1 + skew / 3)
         momenta = share * (9 + frame.momentum.length * (1.3 + 1.7 * heavy)) + point.state
         fractions = share * (20 + frame.fraction.length * (2.4 + 0.8 * heavy)) + 2 * point.state
-        entry = 16 if np.iscomplexobj(frame.kappa_squared) else 8
+        entry = 8 if point.is_physical else 16
         unknowns = np.sqrt(_MOST_BYTES / entry) * (1 if point.epsilon else 2)
         room = np.log(unknowns / (momenta * fractions)) / (2 * np.log(_GROWTH))
         # Where the cap is near, the levels are counted down from it, so that the last one uses it.
@@ -96,7 +91,7 @@ class Ladder:
 
     def _eigenpair(self, equation: Equation) -> tuple[complex, np.ndarray, float]:
         point, accuracy = self._point, 10 ** (-self._digits - 3)
-        if not point.state:
+        if point.is_dominant:
             start = np.ones((1, equation.size), equation.dtype)
             pairs = leading_eigenpairs(equation.apply, start, 1, accuracy)
             # A positive kernel has the ground state as its dominant mode.
@@ -106,7 +101,9 @@ class Ladder:
         count = point.state + (2 if point.is_physical else 6)
         noise = np.random.default_rng(0).standard_normal((coulomb_level(count), equation.size))
         start = equation.apply(noise.astype(equation.dtype))
-        pairs = leading_eigenpairs(equation.apply, start, count, 1e-13)
+        rank = positive_first if point.is_physical else by_modulus
+        count += 0 if point.is_physical or point.is_ordered else 6
+        pairs = leading_eigenpairs(equation.apply, start, count, 1e-13, rank)
         mismatch = np.array([self._mismatch(1 / value) for value in pairs.values[:count]])
         best, second = np.argsort(mismatch)[:2]
         # A close neighbour leaks into the vector in inverse proportion to its distance.

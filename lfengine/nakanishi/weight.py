@@ -5,8 +5,6 @@ is resolved. It minimises the mean squared relative misfit of ψ plus λ² ∫du
 """
 
 import numpy as np
-from scipy.interpolate import BSpline
-from scipy.ndimage import maximum_filter1d
 
 from lfengine.core.errors import Unsupported
 from lfengine.nakanishi.frame import Frame
@@ -24,9 +22,13 @@ def weight_function(
     rough: WaveFunction, fine: WaveFunction, alpha: np.ndarray, x: np.ndarray
 ) -> tuple[np.ndarray, np.ndarray]:
     """g and its error, indexed by α and x."""
+    from scipy.ndimage import maximum_filter1d  # SciPy is slow to import, and rarely needed.
+
     point = fine.frame.point
-    if point.propagator.skew:
+    if point.propagator.skew or point.kernel.skew:
         raise Unsupported("with complex poles, ψ has no weight function on the real x axis")
+    if not point.propagator.is_single_pole:
+        raise Unsupported("each further pole of a propagator makes the weight function singular")
     if point.kernel.lightest < 1e-6:
         raise Unsupported("for a massless exchange the weight function is a delta function in x")
     value, error = np.zeros((len(alpha), len(x)), complex), np.zeros((len(alpha), len(x)))
@@ -80,6 +82,8 @@ class _Inversion:
         return np.asarray(np.linalg.lstsq(system, padded)[0] / self._growth)
 
     def basis_at(self, x: np.ndarray) -> np.ndarray:
+        from scipy.interpolate import BSpline
+
         u = np.log(x + self._scale) - np.log(self._scale)
         matrix = BSpline.design_matrix(u.clip(0, self._end), self._knots, 3, extrapolate=True)
         return np.asarray(matrix.toarray() * (u <= self._end)[:, None])

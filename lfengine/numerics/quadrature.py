@@ -1,17 +1,26 @@
-"""Cached quadrature rules."""
+"""Quadrature rules, and the polynomials of the partial waves."""
 
 from functools import cache
+from typing import Any
 
 import numpy as np
-from scipy.special import roots_legendre
+from numpy.polynomial.legendre import leggauss
 
 
 @cache
 def gauss_legendre(count: int) -> tuple[np.ndarray, np.ndarray]:
     """Nodes and weights on [−1, 1]. They are shared between callers, hence read-only."""
-    nodes, weights = roots_legendre(count)
+    nodes, weights = leggauss(count)
     nodes.flags.writeable = weights.flags.writeable = False
     return nodes, weights
+
+
+def chebyshev_u(order: np.ndarray, x: Any) -> np.ndarray:
+    """Uₙ(x) for each n in `order`, along a new first axis."""
+    values = [0 * np.asarray(x), np.ones_like(x)]
+    for _ in range(int(order.max())):
+        values.append(2 * x * values[-1] - values[-2])
+    return np.array(values[1:])[order]
 
 
 def whole_line(low: np.ndarray, high: np.ndarray, step: float) -> tuple[np.ndarray, np.ndarray]:

@@ -1,6 +1,6 @@
 import numpy as np
 
-from scripts.calibrate import checks, draw
+from scripts.calibration.domain import checks, draw
 
 
 def test_a_sample_of_the_calibration():
@@ -8,5 +8,5 @@ def test_a_sample_of_the_calibration():
     solved = [check for check in results if check.estimate]
     assert len(solved) > 25
     assert all(check.ok for check in solved)
-    assert max(check.in_tolerances for check in solved) < 2
+    assert max(check.in_tolerances for check in solved) <= 1
     assert np.concatenate([check.covered for check in solved]).mean() > 0.99

@@ -1,4 +1,4 @@
-"""Check values and errors at seeded points over the domain: `python scripts/calibrate.py`.
+"""Check values and errors at seeded points over the domain: `python -m scripts.calibration.domain`.
 
 Couplings are compared with a solve on twice the panels, more nodes and more waves, and ground
 states below threshold with the Nakanishi method as well. Wave functions are compared with a grid
@@ -179,7 +179,7 @@ def main() -> int:
             results += found
             _note(index, found, time.process_time() - started)
     report(results)
-    return int(any(check.ok and check.in_tolerances > 2 for check in results))
+    return int(any(check.ok and check.in_tolerances > 1 for check in results))
 
 
 def _note(index: int, found: list[Check], seconds: float) -> None:

@@ -1,6 +1,6 @@
 """Measure the true errors of the contour method, and compare them with those it reports.
 
-    python scripts/calibrate_contour.py [SAMPLE ...] [--points N] [--seed S] [--verbose]
+    python -m scripts.calibration.contour [SAMPLE ...] [--points N] [--seed S] [--verbose]
 
 The truth is a reference row, or the Nakanishi method wherever that is ten times more accurate,
 or above threshold the Mellin moments.

@@ -1,0 +1,1 @@
+"""Values and their errors against the truth, at seeded points: `make calibrate`."""
