@@ -129,10 +129,10 @@ class NakanishiRoute:
             return _flagged(Estimate(value, error, "nakanishi"), fine)
 
         # A valence density squares this, and adds the errors of the norm and the mass.
-        return refined(self._levels(), estimate, self._tolerance / 3)
+        return refined(self.solutions(), estimate, self._tolerance / 3)
 
-    def _levels(self) -> Iterator[WaveFunction]:
-        """Until two in a row fail to single out the state."""
+    def solutions(self) -> Iterator[WaveFunction]:
+        """Ever finer ones, each solved once, until two in a row fail to single out the state."""
         lost = 0
         for solution in self._ladder:
             yield solution
