@@ -25,6 +25,8 @@ def weight_function(
     from scipy.ndimage import maximum_filter1d  # SciPy is slow to import, and rarely needed.
 
     point = fine.frame.point
+    if point.sqrt_t.imag >= 1:
+        raise Unsupported("the weight function needs Im√t < 1, below threshold")
     if point.propagator.skew or point.kernel.skew:
         raise Unsupported("with complex poles, ψ has no weight function on the real x axis")
     if not point.propagator.is_single_pole:
@@ -55,7 +57,7 @@ class _Inversion:
         intervals = int(self._end / _KNOT_SPACING)
         spacing = self._end / intervals
         self._knots = spacing * np.arange(-3, intervals + 4)
-        least = frame.momentum.least
+        least = frame.least_offset * np.sqrt(frame.kappa_squared / abs(frame.kappa_squared))
         self._big_x = least * np.geomspace(1, farthest / abs(least), _SAMPLES)
         self._weights = self._big_x * (self._big_x / self._scale + 1) / np.sqrt(_SAMPLES)
         x, dx = self._rule(self._knots[4:-3], abs(least))

@@ -2,7 +2,7 @@
 
 Couplings are compared with a solve on twice the panels, more nodes and more waves, and ground
 states below threshold with the Nakanishi method as well. Wave functions are compared with a grid
-1.35 times finer in each direction than the one that the default result ended on.
+two digits finer than the one that the default result ended on.
 """
 
 import argparse
@@ -145,9 +145,8 @@ def finer_mode(point: Point) -> Mode:
 
 def finer_wave_function(state: lfengine.BoundState) -> WaveFunction:
     ladder = state._solver.nakanishi._ladder
-    fractions, momenta = ladder._solved[-1].series.shape
-    ladder._digits = 10
-    return ladder._solve(int(1.35 * momenta) + 2, int(1.35 * fractions / 2) * 2 + 2)
+    grids = (ladder.levels.grid(ladder.solved[-1].digits + more, 7) for more in (2, 1, 0))
+    return ladder.solve(next(filter(None, grids)))
 
 
 def report(results: list[Check]) -> None:

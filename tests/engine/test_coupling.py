@@ -17,6 +17,7 @@ from lfengine.euclidean.tracking import follow, starting_point
 from lfengine.interaction.point import Point
 from lfengine.nakanishi.equation import Equation
 from lfengine.nakanishi.frame import Frame
+from lfengine.nakanishi.levels import Levels
 from lfengine.numerics.panels import cut_path
 from tests.reference import COUPLINGS, PUBLISHED, arguments, label
 
@@ -150,7 +151,8 @@ def test_a_complex_eigenvalue_at_real_mass_is_named_and_both_methods_have_it():
     with pytest.raises(lfengine.NoSolution, match="complex eigenvalues") as refusal:
         coupling(beta=0.37, epsilon=-0.66, mass=1.54, state=1)
     named = complex(*map(float, re.findall(r"c = (\S+) ± (\S+)i", str(refusal.value))[0]))
-    equation = Equation(Frame(Point.of(0.77j, beta=0.37, epsilon=-0.66)), 20, 36, parity=0)
+    frame = Frame(Point.of(0.77j, beta=0.37, epsilon=-0.66))
+    equation = Equation(Levels(frame, lambda: 0).grid(6, 0))
     couplings = 1 / np.linalg.eigvals(equation.apply(np.eye(equation.size)))
     assert named.imag > 0.01
     assert abs(couplings - named).min() < 1e-4

@@ -87,7 +87,7 @@ def test_malformed_grids_are_named(axes, message):
         ({"binding": 2.5}, lfengine.NoSolution),
         ({"sqrt_t": 1.2j}, lfengine.Unsupported),
         ({"sqrt_t": -0.2 + 0.1j}, lfengine.Unsupported),
-        ({"sqrt_t": 0.2 + 1.2j, "method": "nakanishi"}, lfengine.Unsupported),
+        ({"sqrt_t": 0.001 + 1.2j, "method": "nakanishi"}, lfengine.Unsupported),
         ({"mass": 1, "state": 1000}, lfengine.Unsupported),
         ({"mass": 1, "beta": 1e300}, lfengine.Unsupported),
     ],
@@ -104,9 +104,9 @@ def test_a_named_method_is_not_swapped():
         lfengine.solve(beta=1, mass=1, method="contour").weight()
 
 
-def test_auto_projects_above_threshold():
+def test_auto_takes_the_nakanishi_equation_on_both_sides_of_threshold():
     below, above = (lfengine.solve(beta=4, sqrt_t=0.2 + h * 1j).pda([0.3]) for h in (0.8, 1.2))
-    assert (below.method, above.method) == ("nakanishi", "contour")
+    assert (below.method, above.method) == ("nakanishi", "nakanishi")
 
 
 def test_an_unreachable_tolerance_keeps_the_value():
@@ -126,7 +126,8 @@ def test_verification_compares_both_methods():
     assert 0 < state.coupling.extras["difference"] < 1e-6
     assert state.pda().ok
     assert 0 < state.pda().extras["difference"].max() < 1e-2
-    assert not lfengine.solve(beta=4, sqrt_t=0.2 + 1.2j, verify=True).coupling.extras
+    above = lfengine.solve(beta=4, sqrt_t=0.2 + 1.2j, verify=True).coupling
+    assert 0 < above.extras["difference"] < 1e-6
 
 
 def test_verification_flags_a_disagreement():
@@ -146,8 +147,9 @@ def test_costs_rise_in_the_corners():
         assert 0 < LADDER.seconds(easy, observables, GRID) < LADDER.seconds(hard, observables, GRID)
 
 
-def test_auto_projects_where_the_nakanishi_grid_fails():
-    point = {"beta": 10, "delta": 0.12, "sqrt_t": 0.16 + 0.998j, "tolerance": 2e-2}
-    assert not lfengine.solve(**point, method="nakanishi").pda([0.3]).ok
-    found = lfengine.solve(**point).pda([0.3])
+def test_auto_goes_on_where_the_nakanishi_grid_fails():
+    point = {"beta": 10, "sqrt_t": 0.01 + 1.2j}
+    with pytest.raises(lfengine.Unsupported, match="Nakanishi"):
+        lfengine.solve(**point, method="nakanishi").moments(2)
+    found = lfengine.solve(**point).moments(2)
     assert (found.method, found.ok) == ("contour", True)

@@ -1,0 +1,106 @@
+"""Samples of the sets on which the unknowns are needed and singular, in X and in p²."""
+
+from collections.abc import Iterable
+from functools import cached_property
+from itertools import pairwise
+
+import numpy as np
+
+from lfengine.nakanishi.geometry import Geometry
+from lfengine.nakanishi.rational import Condenser
+
+# Samples for each factor e along a ray with half the plane to either side; nodes reach three.
+_DENSITY = 7
+# Below this clearance the nodes run out before the samples do.
+_NARROWEST = 0.15
+# Of the largest scale. Singularities beyond it are weaker than round-off.
+_FARTHEST = 1e14
+# At a complex X the layers at α = ±1 turn towards the real axis with it. They matter little there:
+# with any share of that angle from 0 to 0.8 the errors were the same.
+_TURN = 0.3
+
+
+class Regions:
+    """Beyond its last scale a function nears its limit like 1/z, and so its singularities fade."""
+
+    def __init__(self, geometry: Geometry) -> None:
+        self._geometry, self._frame = geometry, geometry.frame
+        self._spacing = max(geometry.far_clearance, _NARROWEST) / np.pi / _DENSITY
+
+    @cached_property
+    def in_big_x(self) -> Condenser:
+        frame, geometry = self._frame, self._geometry
+        if frame.is_real:
+            row = self._row(frame.least_offset, _FARTHEST * frame.largest_scale)
+            needed, singular = frame.least_offset + row, -row
+        else:
+            starts, moved = np.unique(frame.shifts), geometry.first_singularities
+            needed = self._outline(geometry.offsets, geometry.cone, -starts)
+            hulls = (np.append(moved, start) for start in starts)
+            singular = -np.concatenate([self._outline(h, geometry.singular_cone) for h in hulls])
+        strength = frame.spread / (max(frame.spread, frame.least_offset) + abs(singular))
+        return Condenser(needed, singular, strength)
+
+    @cached_property
+    def in_squares(self) -> Condenser:
+        """p² is needed on the positive axis. Cuts start at the zeros of A, and at α = ∞."""
+        frame, layer = self._frame, self._frame.layer_scale
+        zeros = np.append(self._geometry.zeros, frame.point.epsilon**2 - 1)
+        farthest, least = _FARTHEST * (layer + frame.largest_scale), abs(zeros).min()
+        if zeros.imag.any():
+            needed, singular = self._ray(0, 1, least, farthest, zeros), self._cuts(zeros, farthest)
+        else:
+            needed = self._row(least, farthest)
+            singular = -least - needed
+        near = abs(singular) < 2 * abs(zeros).max()
+        return Condenser(needed[1:], singular, np.where(near, 1, layer / (layer + abs(singular))))
+
+    def _cuts(self, zeros: np.ndarray, farthest: float) -> np.ndarray:
+        widest, rays = self._geometry.widest, []
+        for zero in zeros[abs(zeros).argsort()]:
+            turn, least = _TURN * np.angle(-zero).clip(-widest, widest), abs(zero.imag or zero)
+            rays.append(self._ray(zero, -np.exp(1j * turn), max(least, 0.01 * abs(zero)), farthest))
+            # As x grows, the zeros of x + A move towards α = ∞.
+            rays.append(self._segment(zero, zeros[-1], abs(zero) / 4))
+        return np.concatenate(rays)
+
+    def _outline(
+        self, points: np.ndarray, cone: tuple[float, float], obstacles: Iterable[complex] = ()
+    ) -> np.ndarray:
+        """The boundary of the points' convex hull, swept along the cone."""
+        low, high = cone
+        normals = np.exp(1j * np.linspace(high + np.pi / 2 + 1e-9, low + 1.5 * np.pi - 1e-9, 24))
+        outermost = (points * normals[:, None].conj()).real.argmax(axis=1)
+        corners = points[list(dict.fromkeys(outermost))]
+        least, farthest = self._geometry.least_gap, _FARTHEST * self._frame.largest_scale
+        rays = [
+            self._ray(corner, np.exp(1j * angle), least, farthest, obstacles)
+            for corner, angle in ((corners[0], high), (corners[-1], low))
+        ]
+        return np.concatenate(rays + [self._segment(*ends, least) for ends in pairwise(corners)])
+
+    def _segment(self, start: complex, end: complex, least: float) -> np.ndarray:
+        length = abs(end - start) + 1e-100
+        steps = self._row(least, length / 2) / length * (end - start)
+        return np.append(start + steps, end - steps)
+
+    def _ray(
+        self,
+        start: complex,
+        direction: complex,
+        least: float,
+        length: float,
+        obstacles: Iterable[complex] = (),
+    ) -> np.ndarray:
+        """Samples that crowd at the start, and where the ray passes close to an obstacle."""
+        rows = [self._row(least, length)]
+        for beside in ((obstacle - start) / direction for obstacle in obstacles):
+            if 2 * abs(beside.imag) < beside.real:
+                near = self._row(abs(beside.imag), beside.real)
+                rows += [beside.real - near[1:], beside.real + near]
+        return np.asarray(start + direction * np.concatenate(rows))
+
+    def _row(self, least: float, length: float) -> np.ndarray:
+        """From 0 to `length`: like Chebyshev points up to `least`, and geometric beyond."""
+        end = np.arcsinh(np.sqrt(length / least))
+        return np.asarray(least * np.sinh(np.arange(0, end, self._spacing / 2)) ** 2)
