@@ -24,7 +24,9 @@ def needs_support(model: str, method: str, observable: str, physical: bool) -> b
 
 
 def support_points(arguments: Mapping[str, Any]) -> np.ndarray:
-    return continuation.support_points(_solver(solve(**arguments)).point)
+    """SUPPORT_COUNT values of √t, NaN for those that the tolerance does not need."""
+    solver = _solver(solve(**arguments))
+    return continuation.support_points(solver.point, solver.problem.tolerance)
 
 
 def support_arguments(arguments: Mapping[str, Any], sqrt_t: complex) -> dict[str, Any]:

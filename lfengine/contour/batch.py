@@ -6,6 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from lfengine.contour.integrand import Integrand
 from lfengine.contour.path import Contour, contour_for, paper_contour
 from lfengine.contour.singularities import monopole_singularity
 from lfengine.contour.solver import Resolution, Solution
@@ -50,12 +51,10 @@ class Batch:
     """`index` says where its α stand among those asked for."""
 
     point: Point
-    solver: Solver
     index: np.ndarray
     alpha: np.ndarray
     contour: Contour
     panels: Panels
-    parity: np.ndarray = field(init=False)
     _profiles: dict[tuple[Resolution, int], Profile] = field(default_factory=dict)
 
     @property
@@ -64,23 +63,25 @@ class Batch:
         panels = len(self.panels)
         return [r for r in RESOLUTIONS if r.waves * (r.order * panels) ** 2 <= _LARGEST_KERNEL]
 
-    def solve(self, resolution: Resolution) -> Solution:
-        return self.solver(self.point, self.alpha, self.panels, resolution)
+    def solve(self, solver: Solver, resolution: Resolution) -> Solution:
+        return solver(self.point, self.alpha, self.panels, resolution)
 
-    def profile(self, resolution: Resolution, depth: int) -> Profile:
+    def profile(
+        self, solver: Solver, resolution: Resolution, depth: int, integrand: Integrand
+    ) -> Profile:
         if (resolution, depth) not in self._profiles:
-            solution = self.solve(resolution)
-            self.parity = solution.parity
+            solution = self.solve(solver, resolution)
             # The coarsest grids hold the higher waves too poorly for the deeper fractions.
             depths = [depth - 1, depth, depth + 1][: RESOLUTIONS.index(resolution) + 1]
-            r, dr, psi = solution.radial.r, solution.radial.dr, solution.wave_function(depths)
+            r, dr = solution.radial.r, solution.radial.dr
+            psi, doubt = solution.projection(depths, integrand), integrand.power * solution.doubt
             self._profiles[resolution, depth] = Profile(
-                r * r, 2 * r * dr, psi, solution.doubt, resolution.accuracy
+                r * r, 2 * r * dr, psi, doubt, resolution.accuracy
             )
         return self._profiles[resolution, depth]
 
 
-def batches(point: Point, solver: Solver, alpha: np.ndarray) -> list[Batch]:
+def batches(point: Point, alpha: np.ndarray) -> list[Batch]:
     """Group the α by contour, from the peak α = ε outwards. Those with no contour are left out."""
     contours = [contour_for(point, float(value)) for value in alpha]
 
@@ -97,7 +98,7 @@ def batches(point: Point, solver: Solver, alpha: np.ndarray) -> list[Batch]:
         panels = cut_path(corners, _branch_points(point, alpha[index]), _PANEL_RHO)
         small = len(panels) <= _MOST_SHARED_PANELS and len(index) <= _LARGEST_BATCH
         if (small or len(index) == 1) and _usable(point, alpha[index], contour, panels):
-            yield Batch(point, solver, index, alpha[index], contour, panels)
+            yield Batch(point, index, alpha[index], contour, panels)
         elif len(index) > 1:
             for half in np.array_split(index, 2):
                 yield from divide(half)

@@ -7,13 +7,19 @@ numbers of points. See `lfengine.contour.ensemble` for the statistics.
 
 from collections.abc import Callable, Mapping
 from functools import cache
-from math import atan, tan
+from math import atan, log, tan
 from typing import Any
 
 import numpy as np
 
 from lfengine.contour import chebyshev
-from lfengine.contour.ensemble import FEWEST_POINTS, MOST_POINTS, continue_ensemble, usable_points
+from lfengine.contour.ensemble import (
+    FEWEST_POINTS,
+    MOST_POINTS,
+    continue_ensemble,
+    remoteness,
+    usable_points,
+)
 from lfengine.core.errors import NoSolution, Unsupported
 from lfengine.core.estimate import Estimate, judged
 from lfengine.core.tables import Observable
@@ -24,6 +30,8 @@ SUPPORT_COUNT = MOST_POINTS
 
 _IN_CHEBYSHEV_MOMENTS = ("pda", "distribution")
 _STEPS = 24
+# This tolerance, or a tighter one, takes every support point.
+_ALL_POINTS = 1e-4
 
 Axes = Mapping[str, Any]
 # The observable of that name at one point, on flat axes.
@@ -38,7 +46,8 @@ class Support:
         self._mass = 2 * point.sqrt_t.imag
 
     def continued(self, observable: Observable, axes: Axes, tolerance: float | None) -> Estimate:
-        sqrt_t = support_points(self._point)
+        sqrt_t = support_points(self._point, tolerance)
+        sqrt_t = sqrt_t[np.isfinite(sqrt_t)]
         shape = (len(sqrt_t), *carrier_shape(observable, axes))
         values, errors = np.full(shape, np.nan, complex), np.full(shape, np.nan)
         for row, position in enumerate(sqrt_t.tolist()):
@@ -71,12 +80,23 @@ class Support:
             )
 
 
-def support_points(point: Point) -> np.ndarray:
-    """Complex √t on a line that leads away from the target, inside arg √t < arg(iu)."""
+def support_points(point: Point, tolerance: float | None) -> np.ndarray:
+    """Complex √t on a line that leads away from the target, inside arg √t < arg(iu).
+
+    Those that the tolerance does not need are NaN.
+    """
     mass = 2 * point.sqrt_t.imag
     height = max(mass / 2, 0.05)
     nearest = max(0.1, height * tan(atan(point.propagator.skew) / 2 + 0.15))
-    return nearest + np.linspace(0, 0.5, SUPPORT_COUNT) + 1j * height
+    line = nearest + np.linspace(0, 0.5, SUPPORT_COUNT) + 1j * height
+    stride = _stride(tolerance or SPM_TOLERANCE, float(remoteness(line[0], mass)))
+    return np.where(np.arange(SUPPORT_COUNT) % stride, complex(np.nan, np.nan), line)
+
+
+def _stride(tolerance: float, gain: float) -> int:
+    """From the number of terms that reach the tolerance, if each gains that factor."""
+    terms = log(tolerance) / log(gain)
+    return 1 if terms > 3 or tolerance <= _ALL_POINTS else 2 if terms > 2 else 4
 
 
 def carrier_shape(observable: Observable, grid: Axes) -> tuple[int, ...]:
@@ -132,7 +152,9 @@ def continue_to(
         else np.empty((values.shape[1], 0))
     )
     found = continue_ensemble(sqrt_t[usable], values[usable], errors[usable], mass, series)
-    mean, sigma, error = (part.reshape(shape)[()] for part in found)
+    # Zeros by symmetry stay exact, although the series and its remainder cancel only to round-off.
+    inexact = (errors[usable] + abs(values[usable]) * (series.size == 0))[:, series.shape[1] :]
+    mean, sigma, error = ((part * inexact.any(axis=0)).reshape(shape)[()] for part in found)
     estimate = Estimate(mean, error, method, extras={"sigma": sigma})
     return judged(estimate, SPM_TOLERANCE if tolerance is None else tolerance)
 

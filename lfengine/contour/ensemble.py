@@ -35,6 +35,12 @@ def usable_points(sqrt_t: np.ndarray, values: np.ndarray, errors: np.ndarray) ->
     return index[worst <= max(30 * np.median(worst), np.sort(worst)[FEWEST_POINTS - 1])]
 
 
+def remoteness(sqrt_t: np.ndarray, mass: float) -> np.ndarray:
+    """The pseudo-hyperbolic distance in Re κ > 0: about what each term takes off the error."""
+    kappa, target = _kappa(sqrt_t), np.sqrt(1 - mass**2 / 4)
+    return np.asarray(np.abs(kappa - target) / np.abs(kappa + target))
+
+
 def continue_ensemble(
     sqrt_t: np.ndarray,
     values: np.ndarray,
@@ -48,8 +54,7 @@ def continue_ensemble(
     """
     terms = series.shape[1]
     kappa, target = _kappa(sqrt_t), np.sqrt(1 - mass**2 / 4)
-    # The pseudo-hyperbolic distance in Re κ > 0: about what each term takes off the target's error.
-    distance = np.abs(kappa - target) / np.abs(kappa + target)
+    distance = remoteness(sqrt_t, mass)
     ranked = np.argsort(distance, kind="stable")
     noise = _NOISE_SHARE * np.median(errors, axis=0)
 

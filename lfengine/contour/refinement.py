@@ -1,83 +1,70 @@
-"""How far to refine: raise the resolution until the error meets its goal, and keep the best."""
+"""Refinement of a result that also errs in its continuation, which no grid improves."""
 
 from collections.abc import Callable, Iterable
-from itertools import pairwise
+from itertools import takewhile
+from typing import Any, NamedTuple
 
 import numpy as np
 
-from lfengine.contour.batch import Batch, Profile
-from lfengine.contour.profiles import Comparison
+from lfengine.core.estimate import Estimate
+from lfengine.numerics.refinement import Level, refined
 
-Result = tuple[np.ndarray, np.ndarray]
-Reduction = Callable[[Batch, Profile, Profile], Comparison]
-
-# A deeper fraction gains about a digit where the cuts of Γ are nearly straight, which a small
-# error shows. Where they curve, it loses.
-_CONVERGING = 4e-3
-# Below this error, two depths that agree can be trusted without a third.
-_CLEAR_AGREEMENT = 3e-3
+# Below this share of the continuation's error, that of the grid is not worth a finer one.
+_NEGLIGIBLE = 0.1
 
 
-class Best:
-    """The result with the smallest error so far, for each α along the first axis."""
-
-    def __init__(self, scale: float = 0.0) -> None:
-        self._scale = max(scale, 1e-300)
-        self._seen: list[Result] = []
-
-    def add(self, value: np.ndarray, error: np.ndarray) -> None:
-        self._seen.append((value, np.where(np.isfinite(value + error), error, np.inf)))
-
-    @property
-    def result(self) -> Result:
-        values, errors = (np.array(part) for part in zip(*self._seen, strict=True))
-        worst = errors.reshape(*errors.shape[:2], -1).max(axis=2, initial=0.0)
-        choice = worst.argmin(axis=0), np.arange(worst.shape[1])
-        return values[choice], errors[choice]
-
-    def size(self, value: np.ndarray) -> float:
-        """What errors are relative to: these values, or larger ones elsewhere on the curve."""
-        return float(np.abs(value[np.isfinite(value)]).max(initial=self._scale))
-
-    @property
-    def relative_error(self) -> float:
-        value, error = self.result
-        return float(error.max(initial=0.0) / self.size(value))
+class Comparison(NamedTuple):
+    value: np.ndarray
+    grid_error: np.ndarray
+    continuation_error: np.ndarray
 
 
-def converged(values: Iterable[tuple[np.ndarray, np.ndarray]], tolerance: float) -> Result:
-    """Compare successive pairs of a value and its own relative doubt, for a single α."""
-    best = Best()
-    for (coarse, _), (fine, doubt) in pairwise(values):
-        best.add(fine, np.abs(fine - coarse) + (doubt + 1e-14) * np.abs(fine))
-        if best.relative_error <= tolerance:
-            break
-    return best.result
+def refined_while_it_helps(
+    levels: Iterable[Level],
+    compare: Callable[[Level, Level], Comparison],
+    tolerance: float,
+    scale: float = 0.0,
+) -> Estimate:
+    """A value that is not finite gets an infinite error, and leaves the others as they are."""
+    stalled = False
+
+    def summed(rough: Level, fine: Level) -> Estimate:
+        nonlocal stalled
+        value, grid_error, continuation_error = compare(rough, fine)
+        stalled = grid_error.max() < _NEGLIGIBLE * continuation_error.max() < np.inf
+        error = grid_error + continuation_error
+        return Estimate(value, np.where(np.isfinite(value + error), error, np.inf), "contour")
+
+    with np.errstate(all="ignore"):
+        return refined(takewhile(lambda _: not stalled, levels), summed, tolerance, scale)
 
 
-def projected(batch: Batch, reduce: Reduction, tolerance: float, scale: float) -> Result:
-    """A light-front quantity on one batch. `scale` is its largest value in other batches."""
-    best = Best(scale)
-    # The nodes of an excited state take more terms to describe.
-    depth = 5 if batch.point.state else 3
-    _refine(best, batch, reduce, tolerance, depth)
-    if tolerance / 2 < best.relative_error < _CONVERGING:
-        _refine(best, batch, reduce, tolerance, depth + 2)
-    return best.result
+def sharper(one: Estimate, other: Estimate) -> Estimate:
+    """Value by value, the one with the smaller error. What neither accounts for adds to it."""
+    first = one.error <= other.error
+    with np.errstate(invalid="ignore"):
+        apart = abs(one.value - other.value)
+        error = np.minimum(one.error, other.error)
+        error = np.where(apart > one.error + other.error, apart, error)
+    return Estimate(np.where(first, one.value, other.value), error, "contour")
 
 
-def _refine(best: Best, batch: Batch, reduce: Reduction, tolerance: float, depth: int) -> None:
-    resolutions = [r for r in batch.resolutions if r.waves >= 2 * depth + 4]
-    previous = np.inf
-    for pair in pairwise(resolutions):
-        coarse, fine = (batch.profile(resolution, depth) for resolution in pair)
-        value, grid_error, depth_error = reduce(batch, coarse, fine)
-        error = grid_error + depth_error
-        if len(fine.psi) < 3 and not error.max() <= _CLEAR_AGREEMENT * best.size(value):
-            best.add(value, np.full_like(error, np.inf))
-            continue
-        best.add(value, error)
-        stalled = error.max() > 0.7 * previous or grid_error.max() < 0.03 * depth_error.max()
-        if best.relative_error <= tolerance / 2 or (stalled and len(fine.psi) == 3):
-            return
-        previous = error.max()
+def missing(shape: tuple[int, ...]) -> Estimate:
+    return Estimate(np.full(shape, complex(np.nan, np.nan)), np.full(shape, np.inf), "contour")
+
+
+def largest_known(estimate: Estimate) -> float:
+    """The size of a curve, from those of its values that are known to a tenth."""
+    size = abs(estimate.value)
+    return float(size[estimate.error < 0.1 * size].max(initial=0.0))
+
+
+def converged(levels: Iterable[tuple[Any, Any, Any]], tolerance: float) -> Estimate:
+    """From ever finer values, each with an absolute and a relative error of its own."""
+
+    def compare(rough: tuple[Any, Any, Any], fine: tuple[Any, Any, Any]) -> Comparison:
+        value, error, doubt = fine
+        change = abs(value - rough[0]) + error + (doubt + 1e-14) * abs(value)
+        return Comparison(value, change, np.zeros(1))
+
+    return refined_while_it_helps(levels, compare, tolerance)

@@ -5,191 +5,170 @@ from functools import cached_property, partial
 
 import numpy as np
 
-from lfengine.contour.batch import Batch, Solver, batches
-from lfengine.contour.profiles import integral, on_real_axis
-from lfengine.contour.refinement import Reduction, Result, converged, projected
+from lfengine.contour import amplitude
+from lfengine.contour.batch import Solver, batches
+from lfengine.contour.by_fraction import ByFraction
+from lfengine.contour.by_moments import ByMoments
+from lfengine.contour.integrand import Integrand
+from lfengine.contour.refinement import converged, largest_known, missing, sharper
 from lfengine.contour.singularities import require_sector
-from lfengine.contour.solver import (
-    ExactMonopoleSolution,
-    LadderSolution,
-    MonopoleSolution,
-)
+from lfengine.contour.solver import ExactMonopoleSolution, LadderSolution, MonopoleSolution
 from lfengine.core.errors import Unsupported
 from lfengine.core.estimate import Estimate
 from lfengine.core.tables import DEFAULT_TOLERANCE
 from lfengine.euclidean.relative import from_central
+from lfengine.euclidean.solver import PartialWaves
 from lfengine.interaction.point import Point
 from lfengine.numerics.quadrature import chebyshev_u, gauss_legendre
-from lfengine.scalar.parameters import AMPLITUDE_NODES
 
-_HIGHEST_DIRECT_MOMENT = 12
 _SMALLEST_SQRT_T = 1e-6
-_KEPT_GRIDS = 4
+_HIGHEST_DIRECT_MOMENT = 12
+# An integral over α below this share of that of the absolute value vanishes by symmetry.
+_CANCELLED = 1e-12
 
 
 class ContourRoute:
-    """The ladder model on a contour. `coupling` gives the eigenvalue that identifies the state."""
+    """The ladder model. `state` gives the partial waves that identify the state."""
 
     def __init__(
-        self, point: Point, tolerance: float, coupling: Callable[[], Estimate] | None = None
+        self,
+        point: Point,
+        tolerance: float,
+        state: Callable[[], PartialWaves],
+        integrand: Integrand = Integrand(),  # noqa: B008
     ) -> None:
-        self.point, self.tolerance, self._coupling = point, tolerance, coupling
-        self._batches: dict[bytes, list[Batch]] = {}
+        self.point, self._state, self._integrand = point, state, integrand
+        # The other half is left to what is derived from a curve.
+        self._goal, self._waves_goal = tolerance / 2, min(tolerance, DEFAULT_TOLERANCE) / 2
 
     def lfwf(self, alpha: np.ndarray, x: np.ndarray) -> Estimate:
-        return self._curve(alpha, partial(on_real_axis, np.asarray(x, float)), (len(x),), 1)
+        return self._curve("lfwf", alpha, self._goal, x=np.asarray(x, float))
 
     def pda(self, alpha: np.ndarray) -> Estimate:
-        return self._curve(alpha, partial(integral, 1), (), 1)
+        return self._curve("pda", alpha, self._goal)
 
     def distribution(self, alpha: np.ndarray) -> Estimate:
-        return self._curve(alpha, partial(integral, 2), (), 2)
+        return self._curve("distribution", alpha, self._goal)
 
     def chebyshev_moments(self, order: np.ndarray) -> Estimate:
-        n = np.asarray(order)[:, None]
-        return _estimate(*self._over_alpha(lambda a: 2 / np.pi * chebyshev_u(n[:, 0], a), n))
+        return self._over_alpha(lambda a: 2 / np.pi * chebyshev_u(order, a), order)
 
     def moments(self, order: np.ndarray) -> Estimate:
-        """Low orders straight from the partial waves, and the others from φ."""
-        self._require_light_front()
-        order = np.asarray(order)
-        value, error = _missing(order.shape)
-        low = order <= _HIGHEST_DIRECT_MOMENT
-        if low.any():
-            value[low], error[low] = self._direct_moments(order[low])
-        if not low.all():
-            n = order[~low, None]
-            value[~low], error[~low] = self._over_alpha(
-                lambda a: np.sqrt(1 - a * a) / 2 * ((1 + a) / 2) ** n, n
-            )
-        return _estimate(value, error)
+        n = order[:, None]
+        return self._over_alpha(lambda a: np.sqrt(1 - a * a) / 2 * ((1 + a) / 2) ** n, order)
 
     def amplitude(self, alpha: np.ndarray, omega: np.ndarray) -> Estimate:
-        """Γ on the nodes of each α's own contour."""
-        position, reason = self.positions(alpha)
-        value, error = _missing((*position.shape, len(omega)))
-        for row, single in enumerate(alpha):
-            for batch in self._alone(single):
-                value[row], error[row] = self._amplitude(batch, position[row], omega)
-        return Estimate(value, error, "contour", reason, {"position": position})
+        return amplitude.on_contour(self.point, self._solver, self._waves_goal, alpha, omega)
 
-    def positions(self, alpha: np.ndarray) -> tuple[np.ndarray, str]:
-        """√x by α and node, NaN where an α has no contour, and a reason if any has none."""
-        position, _ = _missing((len(alpha), AMPLITUDE_NODES))
-        for row, single in enumerate(alpha):
-            for batch in self._alone(single):
-                position[row] = batch.contour.nodes(AMPLITUDE_NODES)
-        lost = np.asarray(alpha)[np.isnan(position[:, 0])]
-        reason = f"the cuts leave no room for a contour at α = {lost[0]:g}" if len(lost) else ""
-        if reason and len(lost) == len(alpha):
-            raise Unsupported(reason)
-        return position, reason
+    def bsa(self, alpha: np.ndarray, x: np.ndarray, omega: np.ndarray) -> Estimate:
+        return amplitude.at_real_x(self.point, self._solver, self._waves_goal, alpha, x, omega)
+
+    def bswf(self, alpha: np.ndarray, x: np.ndarray, omega: np.ndarray) -> Estimate:
+        return amplitude.with_propagators(self.point, self.bsa(alpha, x, omega), alpha, x, omega)
+
+    @cached_property
+    def _is_odd(self) -> bool:
+        return self._state().lowest_wave % 2 == 1
 
     @cached_property
     def _solver(self) -> Solver:
         if self.point.state and abs(self.point.sqrt_t) < 1e-3:
             raise Unsupported("the contour method cannot scale an excited state at |√t| < 0.001")
-        return partial(LadderSolution, coupling=self._coupling() if self._coupling else None)
+        return partial(LadderSolution, odd=self._is_odd, coupling=self._state().coupling)
 
-    def _alone(self, alpha: float) -> list[Batch]:
-        return batches(self.point, self._solver, np.array([alpha], float))
+    @cached_property
+    def _projections(self) -> tuple[ByMoments | ByFraction, ...]:
+        """The quicker comes first. The fraction resolves the ends better, and heavy exchanges."""
+        point, integrand = self.point, self._integrand
+        fraction = ByFraction(point, self._solver, integrand)
+        return ByMoments(point, self._state(), integrand), fraction
 
     def _require_light_front(self) -> None:
         require_sector(self.point)
         if abs(self.point.sqrt_t) < _SMALLEST_SQRT_T:
             raise Unsupported(f"the projection needs |√t| ≥ {_SMALLEST_SQRT_T:g}")
 
-    def _batches_for(self, alpha: np.ndarray) -> list[Batch]:
-        key = alpha.tobytes()
-        if key not in self._batches:
-            if len(self._batches) == _KEPT_GRIDS:
-                del self._batches[next(iter(self._batches))]
-            self._batches[key] = batches(self.point, self._solver, alpha)
-        return self._batches[key]
-
-    def _curve(
-        self, alpha: np.ndarray, reduce: Reduction, shape: tuple[int, ...], power: int
-    ) -> Estimate:
-        """A quantity of that power in ψ. Equal masses let α stand in for −α."""
+    def _curve(self, name: str, alpha: np.ndarray, goal: float, **axes: np.ndarray) -> Estimate:
+        """It vanishes at α = ±1. Equal masses let α stand in for −α."""
         self._require_light_front()
-        alpha = np.asarray(alpha, float)
+        alpha, shape = np.asarray(alpha, float), tuple(map(len, axes.values()))
+        symmetric = self.point.epsilon == 0 and self._integrand.keeps_parity
+        odd = symmetric and self._is_odd and name != "distribution"
+        sign = np.sign(alpha) if odd else np.ones(len(alpha))
+        wanted = (abs(alpha) < 1) & (sign != 0)
         value, error = np.zeros((len(alpha), *shape), complex), np.zeros((len(alpha), *shape))
-        inner = np.abs(alpha) < 1
-        mirrored = (alpha < 0) & (self.point.epsilon == 0)
-        folded = np.where(mirrored, -alpha, alpha)[inner]
-        # Rounding pairs up the two halves of a grid that is symmetric but for its last bits.
-        _, first, where = np.unique(folded.round(14), return_index=True, return_inverse=True)
-        solved, solved_error = _missing((len(first), *shape))
-        parity = np.ones(len(first))
-        with np.errstate(all="ignore"):
-            for batch in self._batches_for(folded[first]):
-                scale = np.abs(solved[solved_error < 0.1 * np.abs(solved)]).max(initial=0.0)
-                result = projected(batch, reduce, self.tolerance, scale)
-                solved[batch.index], solved_error[batch.index] = result
-                parity[batch.index] = batch.parity
-        sign = np.where(mirrored[inner], parity[where] ** power, 1)
-        value[inner], error[inner] = (solved[where].T * sign).T, solved_error[where]
-        return _estimate(value, error)
+        if wanted.any():
+            folded = (abs(alpha) if symmetric else alpha)[wanted]
+            # Rounding pairs up the halves of a grid that is symmetric but for its last bits.
+            key = np.arctanh(folded).astype(np.float32) + 1j * folded.round(14)
+            _, first, where = np.unique(key, return_index=True, return_inverse=True)
+            found = self._sharpest(name, folded[first], shape, goal, axes)
+            value[wanted], error[wanted] = (
+                (found.value[where].T * sign[wanted]).T,
+                found.error[where],
+            )
+        reason = "the cuts come too close to the contour to resolve them"
+        return Estimate(value, error, "contour", "" if np.isfinite(error).all() else reason)
 
-    def _over_alpha(self, weight: Callable[[np.ndarray], np.ndarray], order: np.ndarray) -> Result:
+    def _sharpest(
+        self,
+        name: str,
+        alpha: np.ndarray,
+        shape: tuple[int, ...],
+        goal: float,
+        axes: dict[str, np.ndarray],
+    ) -> Estimate:
+        """Each projection takes the α at which those before it miss the goal."""
+        curve = missing((len(alpha), *shape))
+        for projection in self._projections:
+            size = largest_known(curve)
+            rows = curve.error.reshape(len(alpha), -1).max(axis=1) > goal * size
+            if rows.any():
+                found = getattr(projection, name)(alpha[rows], goal, size, **axes)
+                found = sharper(found, Estimate(curve.value[rows], curve.error[rows]))
+                curve.value[rows], curve.error[rows] = found.value, found.error
+        return curve
+
+    def _over_alpha(
+        self, weight: Callable[[np.ndarray], np.ndarray], order: np.ndarray
+    ) -> Estimate:
         """∫dθ weight(α) φ(α) with α = cos θ, by Gauss rules on both sides of the peak α = ε."""
-        peak, previous = np.arccos(self.point.epsilon), np.inf
-        fewest = 10 + int(order.max(initial=0)) // 2
-        for count in (fewest, 2 * fewest, 3 * fewest, 5 * fewest):
+        peak, fewest = np.arccos(self.point.epsilon), 10 + int(order.max()) // 2
+
+        def integral(count: int) -> tuple[np.ndarray, np.ndarray, float]:
             unit, weights = gauss_legendre(count)
             s, ds = (unit + 1) / 2, weights / 2
             alpha = np.cos(np.append(peak * s, peak + (np.pi - peak) * s))
-            matrix = weight(alpha) * np.append(peak * ds, (np.pi - peak) * ds)
-            pda = self.pda(alpha)
-            if not np.isfinite(pda.error).all():
-                return _missing((len(order),))
-            value, inherited = matrix @ pda.value, np.abs(matrix) @ pda.error
-            change, previous = np.abs(value - previous), value
-            if (change <= inherited + 0.1 * self.tolerance * np.abs(value).max(initial=0)).all():
-                break
-        return value, change + inherited
+            matrix, pda = weight(alpha) * np.append(peak * ds, (np.pi - peak) * ds), self.pda(alpha)
+            size = abs(matrix @ pda.value).max()
+            share = size / (abs(matrix).sum(axis=1).max() * abs(pda.value).max())
+            if share > _CANCELLED and (abs(matrix) @ pda.error).max() > self._goal * size:
+                pda = self._curve("pda", alpha, self._goal * share)
+            return matrix @ pda.value, abs(matrix) @ pda.error, 0.0
 
-    def _direct_moments(self, order: np.ndarray) -> Result:
-        count = int(order.max()) + 1
-        binomial = from_central(order, count, self.point.epsilon)
-        for batch in self._alone(self.point.epsilon):
-            solutions = (batch.solve(r) for r in batch.resolutions if r.waves > count)
-            moments = ((s.moments(count).T @ binomial.T, s.doubt) for s in solutions)
-            with np.errstate(all="ignore"):
-                value, error = converged(moments, min(self.tolerance, DEFAULT_TOLERANCE) / 2)
-            return value[0], error[0]
-        return _missing(order.shape)
-
-    def _amplitude(self, batch: Batch, r: np.ndarray, omega: np.ndarray) -> Result:
-        omega = np.append(omega, [-1, 1])
-        attempts = ((s.amplitude(r, omega), s.doubt) for s in map(batch.solve, batch.resolutions))
-        with np.errstate(all="ignore"):
-            value, error = converged(attempts, min(self.tolerance, DEFAULT_TOLERANCE) / 2)
-        # The series errs most at ω = ±1, which are there to stand for every ω.
-        return value[0, :, :-2], error[0].max(axis=1, keepdims=True)
+        self._require_light_front()
+        levels = (integral(factor * fewest) for factor in (1, 2, 3, 5))
+        return converged(levels, self._goal)
 
 
-class _MonopoleRoute(ContourRoute):
-    exact = False
+class MonopoleRoute(ContourRoute):
+    """The monopole through the paper's projection, with the SPM in ω or its exact amplitude."""
 
-    @cached_property
-    def _solver(self) -> Solver:
-        return ExactMonopoleSolution if self.exact else MonopoleSolution
+    def __init__(self, point: Point, tolerance: float, exact_amplitude: bool = False) -> None:
+        # A rational amplitude passes the SPM unharmed, so the full accuracy is always in reach.
+        super().__init__(point, min(tolerance, DEFAULT_TOLERANCE), NotImplemented)
+        self._solver = ExactMonopoleSolution if exact_amplitude else MonopoleSolution
+        self._is_odd, self._projections = False, (ByFraction(point, self._solver, Integrand()),)
 
-
-def monopole_route(point: Point, tolerance: float, exact_amplitude: bool = False) -> ContourRoute:
-    """The monopole through the numerical projection, with the SPM in ω or its exact amplitude."""
-    # A rational amplitude passes the SPM unharmed, so the full accuracy is always in reach.
-    route = _MonopoleRoute(point, min(tolerance, DEFAULT_TOLERANCE))
-    route.exact = exact_amplitude
-    return route
-
-
-def _missing(shape: tuple[int, ...]) -> Result:
-    return np.full(shape, complex(np.nan, np.nan)), np.full(shape, np.inf)
-
-
-def _estimate(value: np.ndarray, error: np.ndarray) -> Estimate:
-    lost = not np.isfinite(error).all()
-    reason = "the cuts come too close to the contour to resolve them" if lost else ""
-    return Estimate(value, error, "contour", reason)
+    def moments(self, order: np.ndarray) -> Estimate:
+        """Low orders come straight from the partial waves."""
+        self._require_light_front()
+        count, centre = int(order.max()) + 1, self.point.epsilon
+        for batch in batches(self.point, np.array([centre])):
+            levels = [level for level in batch.resolutions if level.waves > count]
+            if count <= _HIGHEST_DIRECT_MOMENT + 1:
+                binomial = from_central(order, count, centre)
+                solutions = (batch.solve(self._solver, level) for level in levels)
+                found = ((binomial @ s.moments(count)[:, 0], 0.0, 0.0) for s in solutions)
+                return converged(found, self._waves_goal)
+        return super().moments(order)

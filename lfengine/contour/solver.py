@@ -8,6 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from lfengine.contour.fraction import Continuation, continuation, continued_change
+from lfengine.contour.integrand import Integrand
 from lfengine.contour.projection import Samples, project
 from lfengine.contour.singularities import monopole_singularity
 from lfengine.core.estimate import Estimate
@@ -36,6 +37,8 @@ class Solution:
     alpha: np.ndarray
     panels: Panels
     resolution: Resolution
+    # In relative time, so that ∫dα α φ sets the scale.
+    odd: bool = False
 
     @cached_property
     def radial(self) -> Radial:
@@ -45,12 +48,6 @@ class Solution:
     @cached_property
     def equation(self) -> Equation:
         return Equation(self.point, self.radial, alpha=self.alpha)
-
-    @cached_property
-    def parity(self) -> np.ndarray:
-        """−1 for a state that is odd in relative time, else 1."""
-        zeroth, first = self._plain_moments
-        return np.where((self.point.epsilon == 0) & (np.abs(first) > np.abs(zeroth)), -1, 1)
 
     @property
     def doubt(self) -> np.ndarray:
@@ -65,12 +62,14 @@ class Solution:
         """Γ by α, by any points r of the contour, and by ω."""
         raise NotImplementedError
 
-    def wave_function(self, depths: Sequence[int]) -> np.ndarray:
-        """ψ by depth of the fraction in ω, by α and by node."""
-        amplitudes = self._continuation(depths)
-        accuracy = self.resolution.accuracy
-        psi = project(self.point, self.alpha, self.radial.r, accuracy, amplitudes)
-        return psi * self._scale
+    def projection(self, depths: Sequence[int], integrand: Integrand) -> np.ndarray:
+        """By depth of the fraction in ω, by α and by node."""
+        gamma, scale = self._continuation(depths), self._scale.repeat(len(self.radial.r))
+
+        def factor(at: Samples) -> np.ndarray:
+            return integrand.at_samples(self.point, at, gamma(at) * scale[at.pair])
+
+        return project(self.point, self.alpha, self.radial.r, self.resolution.accuracy, factor)
 
     def _continuation(self, depths: Sequence[int]) -> Continuation:
         return continuation(self._unscaled, depths)
@@ -84,13 +83,9 @@ class Solution:
         return self.equation.propagators(self._unscaled)
 
     @cached_property
-    def _plain_moments(self) -> tuple[np.ndarray, np.ndarray]:
-        zeroth, first = self._unscaled_moments(2)
-        return zeroth, first + self.alpha * zeroth
-
-    @cached_property
     def _scale(self) -> np.ndarray:
-        return 1 / np.where(self.parity > 0, *self._plain_moments)[:, None]
+        zeroth, first = self._unscaled_moments(2)
+        return 1 / (first + self.alpha * zeroth if self.odd else zeroth)[:, None]
 
     def _unscaled_moments(self, count: int) -> np.ndarray:
         n = np.arange(count)

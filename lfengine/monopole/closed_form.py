@@ -17,10 +17,9 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from lfengine.contour.route import monopole_route
+from lfengine.contour.amplitude import positions
 from lfengine.contour.singularities import monopole_singularity, require_sector
 from lfengine.core.estimate import Estimate
-from lfengine.core.tables import DEFAULT_TOLERANCE
 from lfengine.interaction.point import Point
 from lfengine.numerics.quadrature import chebyshev_u
 
@@ -120,7 +119,7 @@ class MonopoleClosedForm:
 
     def amplitude(self, alpha: np.ndarray, omega: np.ndarray) -> Estimate:
         """Γ on the nodes of the contours that the numerical projection takes."""
-        position, reason = monopole_route(self.point, DEFAULT_TOLERANCE).positions(alpha)
+        position, reason = positions(self.point, alpha)
         pole = monopole_singularity(self.point, np.asarray(alpha)[:, None, None])
         with np.errstate(invalid="ignore"):
             exact = self._scaled(1 / pole.denominator(position[..., None], omega))

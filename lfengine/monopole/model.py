@@ -3,7 +3,7 @@
 from dataclasses import replace
 from functools import cached_property
 
-from lfengine.contour.route import ContourRoute, monopole_route
+from lfengine.contour.route import MonopoleRoute
 from lfengine.core.problem import Problem
 from lfengine.core.tables import Observable, Route, table
 from lfengine.interaction.point import Point
@@ -21,8 +21,8 @@ class Monopole(ScalarSolver):
         return MonopoleClosedForm(self.point)
 
     @cached_property
-    def contour(self) -> ContourRoute:
-        return monopole_route(self.point, self.problem.tolerance or SPM_TOLERANCE)
+    def contour(self) -> MonopoleRoute:
+        return MonopoleRoute(self.point, self.problem.tolerance or SPM_TOLERANCE)
 
 
 def _solver(problem: Problem) -> Monopole:

@@ -76,7 +76,7 @@ class Ladder(ScalarSolver):
     @cached_property
     def contour(self) -> ContourRoute:
         tolerance = self.problem.tolerance or SPM_TOLERANCE
-        return ContourRoute(self.in_poles, tolerance, lambda: self.numbering.coupling)
+        return ContourRoute(self.in_poles, tolerance, lambda: self.numbering)
 
     def root(self, method: str) -> Root:
         """Of the mass for the given coupling."""

@@ -106,7 +106,7 @@ def test_states_that_cross_on_the_way_are_refused():
 @pytest.mark.parametrize("delta", [0, 0.5, 5])
 @pytest.mark.parametrize("mass", [0, 1.9])
 def test_support_points_lie_inside_the_sector(delta, mass):
-    points = support_points({"beta": 4, "delta": delta, "mass": mass})
+    points = support_points({"beta": 4, "delta": delta, "mass": mass, "tolerance": 1e-4})
     assert len(points) == SUPPORT_COUNT
     assert all(in_sector(Point.of(sqrt_t, delta=delta)) for sqrt_t in points)
 

@@ -6,7 +6,6 @@ from lfengine.contour.batch import batches
 from lfengine.contour.cuts import geometry, kernel_cut
 from lfengine.contour.path import REAL_AXIS, Contour, contour_for, paper_contour
 from lfengine.contour.singularities import needs_deformation, require_sector, singularities
-from lfengine.contour.solver import LadderSolution
 from lfengine.euclidean.angular import Propagators
 from lfengine.euclidean.radial import Radial
 from lfengine.interaction.kernels import ladder_ratio
@@ -89,7 +88,7 @@ def test_propagators_in_waves_equal_their_product():
 
 
 def test_the_kernel_matrix_resolves_a_narrow_ridge():
-    (batch,) = batches(Point.of(0.2 + 0.8j, 0.2), LadderSolution, np.array([0.7]))
+    (batch,) = batches(Point.of(0.2 + 0.8j, 0.2), np.array([0.7]))
     kernel = batch.point.kernel
     coarse, dense = (Radial(kernel, batch.panels, order, 6, relative=True) for order in (17, 400))
     targets, n = np.array([0.05, 0.7]) * batch.contour.corner, np.arange(6)[:, None]

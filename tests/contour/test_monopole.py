@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 from scipy.integrate import quad
 
-from lfengine.contour.route import monopole_route
+from lfengine.contour.route import MonopoleRoute
 from lfengine.interaction.point import Point
 from lfengine.monopole.closed_form import (
     MonopoleClosedForm,
@@ -64,7 +64,7 @@ def test_the_integrals_over_x(point, alpha):
 @pytest.mark.parametrize("point", POINTS, ids=str)
 @pytest.mark.parametrize(("exact_amplitude", "accuracy"), [(True, 1e-8), (False, 1e-6)])
 def test_the_numerical_projection(point, exact_amplitude, accuracy):
-    route, closed = monopole_route(point, accuracy, exact_amplitude), MonopoleClosedForm(point)
+    route, closed = MonopoleRoute(point, accuracy, exact_amplitude), MonopoleClosedForm(point)
     for name, axes in {
         "lfwf": (ALPHA, X),
         "pda": (ALPHA,),
@@ -78,6 +78,6 @@ def test_the_numerical_projection(point, exact_amplitude, accuracy):
 
 def test_chebyshev_moments_across_the_kink():
     point, order = Point.of(0.3 + 0.3j, gamma=2.0, epsilon=0.2), np.arange(4)
-    found = monopole_route(point, 1e-6).chebyshev_moments(order)
+    found = MonopoleRoute(point, 1e-6).chebyshev_moments(order)
     truth = MonopoleClosedForm(point).chebyshev_moments(order)
     np.testing.assert_allclose(found.value, truth.value, atol=1e-6)

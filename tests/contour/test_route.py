@@ -1,3 +1,5 @@
+from types import SimpleNamespace
+
 import numpy as np
 import pytest
 
@@ -30,8 +32,10 @@ def assert_honest(found, truth, accuracy, slack=0.0):
 )
 def test_the_coupling_does_not_depend_on_alpha(row):
     point = Point.of(**reference.arguments(row))
-    found = batches(point, LadderSolution, np.linspace(-1, 1, 7))
-    couplings = np.concatenate([batch.solve(RESOLUTIONS[3]).couplings for batch in found])
+    found = batches(point, np.linspace(-1, 1, 7))
+    couplings = np.concatenate(
+        [batch.solve(LadderSolution, RESOLUTIONS[3]).couplings for batch in found]
+    )
     assert len(couplings) == 7
     np.testing.assert_allclose(couplings, complex(*row["coupling"][0]), rtol=2e-8)
 
@@ -111,8 +115,8 @@ def test_the_ends_vanish():
 
 
 def test_a_wrong_eigenvalue_spoils_the_error():
-    route = ContourRoute(Point.of(0.2 + 0.2j, 4.0), 2e-2, lambda: Estimate(12.0, 0.0))
-    found = route.pda(ALPHA)
+    state = SimpleNamespace(coupling=Estimate(12.0, 0.0), lowest_wave=0)
+    found = ContourRoute(Point.of(0.2 + 0.2j, 4.0), 2e-2, lambda: state).pda(ALPHA)
     assert (found.error > 0.05 * np.abs(found.value)).all()
 
 
@@ -154,4 +158,4 @@ def test_amplitude_at_a_real_mass_says_where_it_has_no_contour():
 def test_points_out_of_reach_are_refused():
     with pytest.raises(Unsupported, match=r"arg\(iu\)"):
         contour(beta=4, delta=0.5, sqrt_t=0.1 + 0.8j).pda()
-    assert "too close" in contour(beta=4, sqrt_t=1e-7 + 0.8j).pda([0.9]).reason
+    assert "too close" in contour(beta=4, sqrt_t=1e-7 + 1.2j).pda([0.9]).reason
