@@ -13,11 +13,12 @@ from pathlib import Path
 from typing import Any, TypeVar
 
 from lfengine.core.model import Model
+from lfengine.mesons.model import MESONS
 from lfengine.monopole.model import MONOPOLE
 from lfengine.scalar.model import LADDER, model_from_function
 
 ENTRY_POINTS = "lfscan.models"
-BUILT_IN = {model.name: model for model in (LADDER, MONOPOLE)}
+BUILT_IN = {model.name: model for model in (LADDER, MONOPOLE, *MESONS)}
 
 _Function = TypeVar("_Function", bound=Callable[..., Any])
 _registered: dict[str, Model] = {}

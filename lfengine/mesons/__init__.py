@@ -1,0 +1,1 @@
+"""Pseudoscalar mesons in rainbow-ladder truncation: Euclidean metric, Landau gauge, GeV."""
