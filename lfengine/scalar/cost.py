@@ -9,6 +9,16 @@ from lfengine.scalar.observables import OBSERVABLES
 
 _CHEAPEST = 1e-4
 _DEAREST = 30.0
+# At β = 0.5 and M = 1; for each α of the grid where the observable has that axis.
+STRUCTURE_SECONDS = {
+    "form_factor": 0.09,
+    "valence_form_factor": 0.02,
+    "squared_radius": 0.05,
+    "pdf": 1.2e-3,
+    "pdf_moments": 0.05,
+    "tmd": 2e-3,
+    "gpd": 2.5e-3,
+}
 
 
 def ladder_seconds(arguments: Mapping[str, Any], observables: Iterable[str], grid: Grid) -> float:
@@ -21,6 +31,7 @@ def ladder_seconds(arguments: Mapping[str, Any], observables: Iterable[str], gri
     seconds = _coupling(arguments) * (1 + 14 * found + 6 * ("decay_constant" in names))
     if verify or method == "nakanishi" or (curves and method == "auto"):
         seconds += (1 + found) * _nakanishi(arguments)
+    seconds += (1 + found) * _structure(arguments, names, grid)
     seconds += (1 + found) * projection_seconds(arguments, names, grid)
     return min(seconds * sqrt(arguments["exchanged_poles"]), _DEAREST)
 
@@ -77,6 +88,17 @@ def _nakanishi(arguments: Mapping[str, Any]) -> float:
     size = _digits(arguments) / 6 * (1 + decades * (0.15 + 0.25 * beta / (beta + 0.3)))
     kinds = (1 + 2 * bool(epsilon)) * (1 + 4 * bool(_sqrt_t(arguments).real))
     return 0.01 + 6e-3 * size**4 * kinds * _poles(arguments) ** 2
+
+
+def _structure(arguments: Mapping[str, Any], names: set[str], grid: Grid) -> float:
+    seconds = sum(
+        each * (len(grid.get("alpha", ())) if "alpha" in OBSERVABLES[name].dims else 1)
+        for name, each in STRUCTURE_SECONDS.items()
+        if name in names
+    )
+    decades = log10((1 + min(arguments.get("beta", 0), 1e3) ** 2) / _kappa(arguments) ** 2)
+    digits = min(_digits(arguments) + 1.5 * bool(arguments.get("state")), 10)
+    return float(seconds * (1 + max(decades, 0) / 2) * (digits / 6) ** 4)
 
 
 def _projection(arguments: Mapping[str, Any], grid: Grid) -> float:

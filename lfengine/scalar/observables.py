@@ -4,6 +4,7 @@ from lfengine.core.tables import Observable, Route, table
 from lfengine.scalar import quantities, valence
 from lfengine.scalar.parameters import AMPLITUDE_NODES, SPM_TOLERANCE
 from lfengine.scalar.quantities import by_either_equation, on_contour, on_light_front, on_nakanishi
+from lfengine.structure.quantities import TMD_TOLERANCE, from_nakanishi
 
 
 def _curve(name: str, dims: tuple[str, ...], label: str, text: str, size: float = 0) -> Observable:
@@ -114,5 +115,54 @@ OBSERVABLES = table(
         by_either_equation(
             lambda ladder, m: quantities.binding(ladder, quantities.mass(ladder, m))
         ),
+    ),
+    Observable(
+        "form_factor",
+        ("q2",),
+        r"$F(Q^2)$",
+        "Form factor of the first constituent's charge, in impulse approximation",
+        (from_nakanishi("form_factor"),),
+    ),
+    Observable(
+        "valence_form_factor",
+        ("q2",),
+        r"$F_\mathrm{val}(Q^2)$",
+        "Drell-Yan overlap of ψ, which is the valence probability at Q² = 0",
+        (from_nakanishi("valence_form_factor"),),
+    ),
+    Observable(
+        "squared_radius",
+        (),
+        r"$\langle r^2 \rangle m^2$",
+        "Squared charge radius −6F′(0)",
+        (from_nakanishi("squared_radius"),),
+    ),
+    Observable(
+        "pdf",
+        ("alpha",),
+        r"$f(\xi)$",
+        "Parton density of the first constituent in ξ, which integrates to 1",
+        (from_nakanishi("pdf"),),
+    ),
+    Observable(
+        "pdf_moments",
+        ("order",),
+        r"$\langle \xi^n \rangle_f$",
+        "Mellin moments ⟨ξⁿ⟩ of the parton density",
+        (from_nakanishi("pdf_moments"),),
+    ),
+    Observable(
+        "tmd",
+        ("alpha", "x"),
+        r"$f(\xi, x)$",
+        "Parton density in ξ and x, whose integral over x is the pdf",
+        (from_nakanishi("tmd", TMD_TOLERANCE),),
+    ),
+    Observable(
+        "gpd",
+        ("alpha", "q2"),
+        r"$H(\xi, Q^2)$",
+        "Generalised parton distribution at zero skewness, whose integral over ξ is F",
+        (from_nakanishi("gpd"),),
     ),
 )

@@ -90,6 +90,15 @@ AXES = table(
         lambda v: (v >= 0) & (v <= HIGHEST_ORDER) & (v == np.round(v)),
         integer=True,
     ),
+    Axis(
+        "q2",
+        r"$Q^2/m^2$",
+        "Squared spacelike momentum transfer Q²/m²",
+        (0.0, 0.01, 0.03, 0.1, 0.3, 1.0, 3.0, 10.0, 30.0, 100.0),
+        "0 or more",
+        lambda v: v >= 0,
+        logarithmic=True,
+    ),
 )
 
 CONVENTIONS = {

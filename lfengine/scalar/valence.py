@@ -34,20 +34,20 @@ def decay_constant(ladder: Ladder) -> Estimate:
 
 def pdf(distribution: Route, ladder: Ladder, alpha: np.ndarray) -> Estimate:
     norm = positive_norm(ladder.waves)
-    return _product(norm, distribution.compute(ladder, alpha=alpha), 4 * np.pi**2 * (1 - alpha**2))
+    return product(norm, distribution.compute(ladder, alpha=alpha), 4 * np.pi**2 * (1 - alpha**2))
 
 
 def tmd(lfwf: Route, ladder: Ladder, alpha: np.ndarray, x: np.ndarray) -> Estimate:
     norm, psi = positive_norm(ladder.waves), lfwf.compute(ladder, alpha=alpha, x=x)
     squared = replace(psi, value=psi.value**2, error=psi.error * (2 * abs(psi.value) + psi.error))
-    return _product(norm, squared, 4 * np.pi**2 * (1 - alpha[:, None] ** 2))
+    return product(norm, squared, 4 * np.pi**2 * (1 - alpha[:, None] ** 2))
 
 
 def probability(distribution: Route, ladder: Ladder) -> Estimate:
     norm = positive_norm(ladder.waves)
     if distribution.method == "nakanishi":
-        return _product(norm, ladder.nakanishi.valence_integral(), 2 * np.pi**2)
-    return _product(norm, _integrated(partial(distribution.compute, ladder)), 2 * np.pi**2)
+        return product(norm, ladder.nakanishi.valence_integral(), 2 * np.pi**2)
+    return product(norm, _integrated(partial(distribution.compute, ladder)), 2 * np.pi**2)
 
 
 def positive_norm(waves: PartialWaves) -> Estimate:
@@ -71,6 +71,6 @@ def _integrated(distribution: Callable[..., Estimate]) -> Estimate:
     return Estimate(fine, error, u.method, u.reason)
 
 
-def _product(norm: Estimate, shape: Estimate, factor: np.ndarray | float) -> Estimate:
+def product(norm: Estimate, shape: Estimate, factor: np.ndarray | float) -> Estimate:
     error = abs(norm.value) * shape.error + norm.error * abs(shape.value)
     return Estimate(factor * norm.value * shape.value, factor * error, shape.method, shape.reason)

@@ -8,11 +8,18 @@ import lfengine
 from lfengine.core.estimate import Estimate, judged
 from lfengine.core.verification import verified
 from lfengine.models import BUILT_IN
+from lfengine.scalar.cost import STRUCTURE_SECONDS
 from lfengine.scalar.model import LADDER
 
 OBSERVABLES, ROUTES = LADDER.observables, LADDER.result_methods
 
-GRID = {"alpha": [-0.5, 0.2], "x": [0.0, 1.0, 5.0], "omega": [0.0], "order": [0, 1, 2, 3]}
+GRID = {
+    "alpha": [-0.5, 0.2],
+    "x": [0.0, 1.0, 5.0],
+    "omega": [0.0],
+    "order": [0, 1, 2, 3],
+    "q2": [1.0],
+}
 
 
 def test_public_names():
@@ -35,6 +42,8 @@ def test_the_engine_imports_no_service_code():
 def test_every_observable_has_its_shape_type_and_route(kinematics):
     state = lfengine.solve(beta=2, **kinematics)
     for name, observable in OBSERVABLES.items():
+        if "sqrt_t" in kinematics and name in STRUCTURE_SECONDS:
+            continue
         estimate = observable.evaluate(state, GRID)
         assert np.shape(estimate.value) == np.shape(estimate.error) == observable.shape(GRID), name
         assert np.iscomplexobj(estimate.value) == ("sqrt_t" in kinematics or name == "amplitude")

@@ -13,6 +13,7 @@ from tests.scans import compute_here
 from worker.store import open_results, problems
 
 GRID = {"alpha": [-0.5, 0.0, 0.5], "x": [0.0, 1.0], "omega": [0.0, 0.5], "order": [0, 2]}
+GRID["q2"] = [0.0, 1.0]
 
 
 def words(flags):

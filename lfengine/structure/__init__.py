@@ -1,0 +1,1 @@
+"""Form factor and parton distributions of the first constituent, in impulse approximation."""

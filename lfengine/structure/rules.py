@@ -1,0 +1,83 @@
+"""Trapezoidal rules in logarithmic variables, for a given number of digits.
+
+Their constants are measured: for ground states with β ≤ 10, a binding of 0.01 or more, |ε| ≤ 0.6
+and Q² ≤ 1e4, a value has that many digits of its own size, at any α.
+"""
+
+from dataclasses import dataclass
+from functools import lru_cache
+
+import numpy as np
+
+from lfengine.structure.fractions import FractionMap, Shares
+
+Rule = tuple[np.ndarray, np.ndarray]
+
+# After the integral over time, the gap between fractions takes steps this much longer.
+_GAP_STEP = 1.45
+# Gaps far below the wave function's scales weigh little, so the tail may start this early.
+_GAP_SPAN = 0.7
+# For each digit: the length over which a tail's steps grow by e, and where they start to.
+_TAPER = 0.4
+# dξ times a density vanishes like this power of ξη.
+_END_POWER = 4
+_FEWEST_DIGITS = 3.5
+# A fraction this close to another could round onto it.
+_LEAST_GAP = 1e-14
+
+
+@dataclass(frozen=True)
+class Rules:
+    """`span` is ln(the hardest squared momentum over A)."""
+
+    map: FractionMap
+    digits: float
+
+    def fractions(self, least_spectator: float) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+        """t, dξ and the digits needed there, for a density with structure down to that η."""
+        low, high = self.map.low, max(self.map.high, self.map.located(1 - least_spectator))
+        t, dt = self._tapered(low, high, self._step, (_END_POWER, _END_POWER))
+        spared = (_END_POWER - 1) * np.maximum(low - t, t - high).clip(0) / np.log(10)
+        return t, dt * self.map.shares(t).slope, np.maximum(self.digits - spared, _FEWEST_DIGITS)
+
+    def lengths(self, span: float) -> Rule:
+        """λA and its measure, for an integrand that ends like e^−λA."""
+        u, du = self._tapered(-span, np.log(self._depth + 9), self._step, (1, 0))
+        return np.exp(u), np.exp(u) * du
+
+    def beside(self, t: float, side: int, span: float) -> tuple[Shares, np.ndarray]:
+        """The fractions above t or those below it, crowded towards it, and their measure."""
+        length = max(self.map.high - t if side > 0 else t - self.map.low, 0)
+        v, dv = self._tapered(-_GAP_SPAN * span, length, _GAP_STEP * self._step, (1, 2))
+        gap = np.logaddexp(0, v)
+        kept = gap > _LEAST_GAP * (1 + abs(t))
+        shares = self.map.shares(t + side * gap[kept])
+        return shares, shares.slope * (dv / (1 + np.exp(-v)))[kept]
+
+    @property
+    def _depth(self) -> float:
+        return self.digits * np.log(10) + 1
+
+    @property
+    def _step(self) -> float:
+        """For λⁿe^−λ in ln λ, which errs by e^(−π²/step) times a power of the step."""
+        return np.pi**2 / (2.6 * self.digits + 5)
+
+    def _tapered(self, low: float, high: float, step: float, rates: tuple[int, int]) -> Rule:
+        """Even steps from low to high, then longer ones in tails that fall like e^(−rate |u|).
+
+        At a rate of 0 there is no tail.
+        """
+        taper = _TAPER * self.digits
+        first, last = (_tail(rate, self._depth, taper) if rate else 0 for rate in rates)
+        u = np.arange(low - first, high + last + step / 2, step)
+        below = np.exp((low - u) / taper - 1 / rates[0])
+        above = np.exp((u - high) / taper - 1 / rates[1]) if rates[1] else 0
+        return u + above - below, step * (1 + (above + below) / taper)
+
+
+@lru_cache(maxsize=64)
+def _tail(rate: int, depth: float, taper: float) -> float:
+    """How far the even steps go on before the tail has fallen by e^−depth."""
+    u = np.linspace(0, depth, 200)
+    return float(np.interp(depth, rate * (u + np.exp(u / taper - 1 / rate)), u))

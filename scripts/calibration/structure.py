@@ -1,0 +1,167 @@
+"""Judge form factors and parton distributions: `python -m scripts.calibration.structure SAMPLE`.
+
+`domain` is where the default tolerances are promised, `beyond` all real masses and tolerances
+that `solve` accepts. A result counts only if its truth is far better than the tolerance.
+"""
+
+import argparse
+import sys
+from collections import Counter, defaultdict
+from collections.abc import Callable, Iterator
+from contextlib import suppress
+from typing import Any, NamedTuple
+
+import numpy as np
+from threadpoolctl import threadpool_limits
+
+import lfengine
+from lfengine import Estimate, NoSolution, Unsupported
+from lfengine.scalar.model import LADDER
+from scripts.calibration.draws import Draw
+from scripts.calibration.structure_truths import Euclidean, Massless
+
+_NAMES = (
+    "form_factor",
+    "valence_form_factor",
+    "squared_radius",
+    "pdf",
+    "pdf_moments",
+    "tmd",
+    "gpd",
+)
+# A truth must be this much better than the error that it judges.
+_MARGIN = 3
+
+Axes = dict[str, np.ndarray]
+
+
+class Check(NamedTuple):
+    name: str
+    ok: bool
+    truth: str = "no truth"
+    in_tolerances: float = 0.0
+    # The true error over the reported one, for each value that the truth is sharp enough for.
+    in_errors: np.ndarray = np.zeros(0)
+    detail: str = ""
+
+
+def in_domain(draw: Draw) -> dict[str, Any]:
+    beta = draw.one_of(0.0, 10.0, draw.decades(-2, 1), draw.decades(-1, 1), draw.between(0, 10))
+    second = {"mass": draw.between(beta, 10), "weight": draw.one_of(-0.9, draw.between(-0.9, 2))}
+    epsilon = draw.one_of(0.0, draw.one_of(-0.6, 0.6), draw.between(-0.6, 0.6))
+    return ({"exchanges": [{"mass": beta}, second]} if draw.chance(0.25) else {"beta": beta}) | {
+        "binding": draw.one_of(0.01, 2.0, 2 * draw.decades(-2.3, 0), draw.between(1.2, 2)),
+        "epsilon": epsilon,
+        "state": draw.one_of(1, 1, 2, 3, 4) * draw.chance(0.3),
+    }
+
+
+def beyond(draw: Draw) -> dict[str, Any]:
+    real = [{"mass": entry["mass"], "weight": entry["weight"]} for entry in draw.exchanges()]
+    model = {"exchanges": real} if draw.chance(0.3) else {"beta": draw.exchanged_mass()}
+    mass = draw.one_of(draw.decades(-7, 0), 2 - draw.decades(-5, 0), draw.between(0, 2))
+    return model | draw.constituents() | {"mass": mass, "tolerance": draw.tolerance()}
+
+
+def checks(sample: Callable[[Draw], dict[str, Any]], seed: int, index: int) -> Iterator[Check]:
+    draw = Draw(seed, index)
+    arguments = sample(draw)
+    state, tolerance = lfengine.solve(**arguments), arguments.get("tolerance")
+    sharp = lfengine.solve(**arguments | {"tolerance": min((tolerance or 1e-6) / 50, 1e-7)})
+    for name in _NAMES:
+        observable = LADDER.observables[name]
+        axes = {axis: _axis(draw, axis, sample is beyond) for axis in observable.axes}
+        found = observable.evaluate(state, axes)
+        allowed = tolerance or observable.routes[0].tolerance
+        check = _judged(name, found, allowed, _truths(sharp, name, axes))
+        yield check._replace(detail=f"{state!r} {axes} {found}")
+
+
+def _axis(draw: Draw, name: str, wide: bool) -> np.ndarray:
+    """Single values and ends as often as whole curves."""
+    count = draw.one_of(1, 1, 3)
+    if name == "order":
+        return draw.random.integers(0, draw.one_of(7, 7, 7, 65), count)
+    if name != "q2":
+        return np.array(draw.axis(name)[:3])
+    top = draw.one_of(0, 4, 9 if wide else 4)
+    return np.array([draw.one_of(0, 10**top, draw.decades(-3, top)) for _ in range(count)], float)
+
+
+def _truths(sharp: lfengine.BoundState, name: str, axes: Axes) -> Iterator[tuple[str, Estimate]]:
+    """The independent ones first."""
+    point = sharp._solver.point
+    mass = 2 * point.sqrt_t.imag
+    if name == "form_factor" and not axes["q2"].any():
+        yield "identity", Estimate(np.ones(len(axes["q2"])), 0.0)
+    if name == "valence_form_factor" and not axes["q2"].any():
+        yield "identity", sharp.valence_probability
+    small = name == "form_factor" and mass < 0.9 * (1 + point.epsilon) and axes["q2"].max() <= 1
+    if 1e-3 < mass < 1.995 and (small or (name == "pdf_moments" and axes["order"].max() < 16)):
+        yield "partial waves", _twice(Euclidean, sharp, name, axes)
+    if point.kernel.poles == ((1, 0),) and mass < 1.995 and hasattr(Massless, name):
+        with suppress(Unsupported):
+            yield "closed form", _twice(Massless, sharp, name, axes)
+    yield "finer grid", LADDER.observables[name].evaluate(sharp, axes)
+
+
+def _twice(truth: Any, sharp: lfengine.BoundState, name: str, axes: Axes) -> Estimate:
+    with np.errstate(all="ignore"):
+        rough, fine = (getattr(truth(sharp, fineness), name)(**axes) for fineness in (0, 1))
+    norm = 2 * sharp.decay_constant.error / sharp.decay_constant.value if truth is Massless else 0
+    return Estimate(fine, abs(fine - rough) + (norm + 1e-12) * abs(fine))
+
+
+def _judged(name: str, found: Estimate, tolerance: float, truths: Iterator[Any]) -> Check:
+    if not found.ok:
+        return Check(name, False)
+    with suppress(Unsupported):
+        for source, truth in truths:
+            allowed, miss = tolerance * np.max(abs(truth.value)), abs(found.value - truth.value)
+            if _MARGIN * np.max(truth.error) <= allowed:
+                resolved = np.ravel(_MARGIN * truth.error < found.error)
+                ratios = np.ravel(miss)[resolved] / np.ravel(found.error)[resolved]
+                return Check(name, True, source, np.max(miss) / allowed, ratios)
+    return Check(name, True)
+
+
+def report(found: list[Check]) -> None:
+    groups = defaultdict(list)
+    for check in found:
+        groups[check.name].append(check)
+    print("| Quantity | `ok` | Independent truth | Finer grid | Error/tolerance | Error/reported |")
+    print("|---" * 6 + "|")
+    for name, group in groups.items():
+        truths, ok = Counter(check.truth for check in group), sum(check.ok for check in group)
+        independent = len(group) - truths["finer grid"] - truths["no truth"]
+        worst = max(check.in_tolerances for check in group)
+        ratio = max(check.in_errors.max(initial=0) for check in group)
+        print(
+            f"| `{name}` | {ok} of {len(group)} | {independent} | {truths['finer grid']} "
+            f"| {worst:.2g} | {ratio:.2g} |"
+        )
+
+
+def main() -> int:
+    samples = {"domain": in_domain, "beyond": beyond}
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("sample", choices=samples)
+    parser.add_argument("--points", type=int, default=60)
+    parser.add_argument("--first", type=int, default=0, help="The first point")
+    parser.add_argument("--seed", type=int, default=2026)
+    options = parser.parse_args()
+    found: list[Check] = []
+    threadpool_limits(1)
+    for index in range(options.first, options.first + options.points):
+        with suppress(NoSolution, Unsupported):
+            for check in checks(samples[options.sample], options.seed, index):
+                found.append(check)
+                missed = not check.ok and options.sample == "domain"
+                if missed or max(check.in_tolerances, check.in_errors.max(initial=0)) > 0.7:
+                    print(index, *check, file=sys.stderr, flush=True)
+    report(found)
+    return int(any(check.in_tolerances > 1 for check in found))
+
+
+if __name__ == "__main__":
+    sys.exit(main())
