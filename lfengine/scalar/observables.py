@@ -4,7 +4,8 @@ from lfengine.core.tables import Observable, Route, table
 from lfengine.scalar import quantities, valence
 from lfengine.scalar.parameters import AMPLITUDE_NODES, SPM_TOLERANCE
 from lfengine.scalar.quantities import by_either_equation, on_contour, on_light_front, on_nakanishi
-from lfengine.structure.quantities import TMD_TOLERANCE, from_nakanishi
+from lfengine.structure import quantities as structure
+from lfengine.structure.quantities import TMD_TOLERANCE, from_contour, from_nakanishi
 
 
 def _curve(name: str, dims: tuple[str, ...], label: str, text: str, size: float = 0) -> Observable:
@@ -142,21 +143,30 @@ OBSERVABLES = table(
         ("alpha",),
         r"$f(\xi)$",
         "Parton density of the first constituent in ξ, which integrates to 1",
-        (from_nakanishi("pdf"),),
+        (from_nakanishi("pdf"), from_contour("pdf", structure.projected_pdf)),
+        light_front=True,
+        continuable=True,
     ),
     Observable(
         "pdf_moments",
         ("order",),
         r"$\langle \xi^n \rangle_f$",
         "Mellin moments ⟨ξⁿ⟩ of the parton density",
-        (from_nakanishi("pdf_moments"),),
+        (
+            from_nakanishi("pdf_moments"),
+            from_contour("pdf_moments", structure.projected_pdf_moments),
+        ),
+        light_front=True,
+        continuable=True,
     ),
     Observable(
         "tmd",
         ("alpha", "x"),
         r"$f(\xi, x)$",
         "Parton density in ξ and x, whose integral over x is the pdf",
-        (from_nakanishi("tmd", TMD_TOLERANCE),),
+        (from_nakanishi("tmd", TMD_TOLERANCE), from_contour("tmd", structure.projected_tmd)),
+        light_front=True,
+        continuable=True,
     ),
     Observable(
         "gpd",

@@ -9,6 +9,7 @@ import numpy as np
 # In steps. At the window's edge the kernel has fallen to 1e-13.
 _WIDTH, _WINDOW = 2.8, 20
 _OFFSETS = np.arange(-_WINDOW, _WINDOW + 1)
+_SIGNS = (-1.0) ** _OFFSETS
 
 
 class Interpolant:
@@ -19,7 +20,7 @@ class Interpolant:
         self._values = np.pad(samples, ((_WINDOW, _WINDOW), (0, 0)), "edge")
         # The kernel's derivative at whole steps.
         steps = np.where(_OFFSETS, _OFFSETS, np.inf)
-        stencil = -((-1.0) ** _OFFSETS) / steps * _gaussian(_OFFSETS) / self._step
+        stencil = -_SIGNS / steps * _gaussian(_OFFSETS) / self._step
         slopes = self._matrix(np.arange(len(nodes)), stencil) @ self._values
         self._slopes = np.pad(slopes, ((_WINDOW, _WINDOW), (0, 0)))
 
@@ -33,8 +34,10 @@ class Interpolant:
     def _cardinals(self, t: np.ndarray) -> np.ndarray:
         place = np.minimum(np.maximum((t - self._first) / self._step, 0), self._count - 1)
         nearest = np.rint(place)
-        distance = (place - nearest)[:, None] - _OFFSETS
-        return self._matrix(nearest.astype(int), np.sinc(distance) * _gaussian(distance))
+        beside = (place - nearest)[:, None] + 1e-30
+        distance = beside - _OFFSETS
+        sinc = np.sin(np.pi * beside) / np.pi * _SIGNS / distance
+        return self._matrix(nearest.astype(int), sinc * _gaussian(distance))
 
     def _matrix(self, nearest: np.ndarray, weights: np.ndarray) -> np.ndarray:
         """Each row has these weights around that node."""

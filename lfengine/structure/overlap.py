@@ -1,5 +1,6 @@
 """Two sums of Gaussians in k⊥, and the densities that their product gives."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import cached_property
 from typing import NamedTuple
@@ -9,7 +10,7 @@ import numpy as np
 # Exponentials that underflow take ten times as long.
 _LEAST_EXPONENT = -700.0
 # This many numbers stay in the processor's cache.
-_BLOCK = 40_000
+_BLOCK = 15_000
 # Of the accuracy: terms below this are dropped, and together cost a twentieth of it.
 _DROPPED = 2e-3
 
@@ -47,23 +48,28 @@ class Overlap:
 
     def gpd(self, q2: np.ndarray) -> np.ndarray:
         """Two Gaussians that stand ηQ apart overlap by e^(−τQ²)/(λ + λ′), τ = p yy′/(y′ − y)."""
-        weights = (self.first.weights / self.time)[:, None] * self.second.weights
-        weights *= self._per_length[..., None]
-        radii = self._radii[..., None] * self.time
-        kept = np.flatnonzero(abs(weights) > self._limit(radii, q2.max()))
-        weights, radii = weights.take(kept), radii.take(kept)
-        size, total = max(_BLOCK // len(q2), 1), np.zeros(len(q2))
-        for k in range(0, len(kept), size):
-            total += _exp(np.multiply.outer(-q2, radii[k : k + size])) @ weights[k : k + size]
+        total, size = np.zeros(len(q2)), max(2 * _BLOCK // len(q2), 1)
+        for weights, radii in self._terms(q2.max()):
+            for k in range(0, len(radii), size):
+                total += _exp(np.multiply.outer(-q2, radii[k : k + size])) @ weights[k : k + size]
         return total
 
-    def _limit(self, radii: np.ndarray, q2: float) -> np.ndarray:
-        """A term lasts up to Q² = 1/τ, by when H has fallen no faster than (1 + ⟨τ⟩Q²)⁻²."""
+    def _terms(self, q2: float) -> Iterator[tuple[np.ndarray, np.ndarray]]:
+        """The weights and τ of those that matter, block by block.
+
+        A term lasts up to Q² = 1/τ, by when H has fallen no faster than (1 + ⟨τ⟩Q²)⁻².
+        """
         total = abs(self.pdf()) + 1e-100
         mean = abs(self.slope()) / total + 1e-100
-        limit = np.clip(radii, mean / (1 + mean * q2), mean)
-        limit *= limit * (_DROPPED * self.accuracy * total / mean**2)
-        return np.asarray(limit)
+        least, threshold = mean / (1 + mean * q2), _DROPPED * self.accuracy * total / mean**2
+        first, second = self.first.weights / self.time, self.second.weights
+        size = max(_BLOCK // second.size, 1)
+        for rows in (slice(k, k + size) for k in range(0, len(first), size)):
+            live = first[rows].any(axis=0)
+            weights = first[rows, None, live] * second[:, live] * self._per_length[rows, :, None]
+            radii = self._radii[rows, :, None] * self.time[live]
+            kept = abs(weights) > threshold * np.minimum(np.maximum(radii, least), mean) ** 2
+            yield weights[kept], radii[kept]
 
     @cached_property
     def _per_length(self) -> np.ndarray:

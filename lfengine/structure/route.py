@@ -28,7 +28,7 @@ _LOST_TO_NODES = 1.5
 # The cost grows like the fourth power of digits × ln(range of scales). Here it is some seconds.
 _MOST_EFFORT = 330.0
 # Of the largest change of ψ between two levels: what the finer one is taken to keep at least.
-_KEPT_DRIFT = 0.1
+_KEPT_DRIFT = 0.7
 # No x or Q² beyond this is resolved. All distributions fall, so their value here bounds them.
 _HARDEST = 1e12
 _PROBE = np.linspace(-0.9, 0.9, 10)

@@ -6,6 +6,7 @@ and Q² ≤ 1e4, a value has that many digits of its own size, at any α.
 
 from dataclasses import dataclass
 from functools import lru_cache
+from math import log
 
 import numpy as np
 
@@ -36,47 +37,45 @@ class Rules:
     def fractions(self, least_spectator: float) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
         """t, dξ and the digits needed there, for a density with structure down to that η."""
         low, high = self.map.low, max(self.map.high, self.map.located(1 - least_spectator))
-        t, dt = self._tapered(low, high, self._step, (_END_POWER, _END_POWER))
-        spared = (_END_POWER - 1) * np.maximum(low - t, t - high).clip(0) / np.log(10)
+        t, dt = _tapered(low, high, self._step, self.digits, (_END_POWER, _END_POWER))
+        spared = np.floor((_END_POWER - 1) * np.maximum(low - t, t - high).clip(0) / log(10))
         return t, dt * self.map.shares(t).slope, np.maximum(self.digits - spared, _FEWEST_DIGITS)
 
     def lengths(self, span: float) -> Rule:
         """λA and its measure, for an integrand that ends like e^−λA."""
-        u, du = self._tapered(-span, np.log(self._depth + 9), self._step, (1, 0))
+        u, du = _tapered(-round(span), log(2.3 * self.digits + 10), self._step, self.digits, (1, 0))
         return np.exp(u), np.exp(u) * du
 
     def beside(self, t: float, side: int, span: float) -> tuple[Shares, np.ndarray]:
         """The fractions above t or those below it, crowded towards it, and their measure."""
         length = max(self.map.high - t if side > 0 else t - self.map.low, 0)
-        v, dv = self._tapered(-_GAP_SPAN * span, length, _GAP_STEP * self._step, (1, 2))
+        low, step = -round(_GAP_SPAN * span), _GAP_STEP * self._step
+        v, dv = _tapered(low, round(length), step, self.digits, (1, 2))
         gap = np.logaddexp(0, v)
         kept = gap > _LEAST_GAP * (1 + abs(t))
         shares = self.map.shares(t + side * gap[kept])
         return shares, shares.slope * (dv / (1 + np.exp(-v)))[kept]
 
     @property
-    def _depth(self) -> float:
-        return self.digits * np.log(10) + 1
-
-    @property
     def _step(self) -> float:
         """For λⁿe^−λ in ln λ, which errs by e^(−π²/step) times a power of the step."""
         return np.pi**2 / (2.6 * self.digits + 5)
 
-    def _tapered(self, low: float, high: float, step: float, rates: tuple[int, int]) -> Rule:
-        """Even steps from low to high, then longer ones in tails that fall like e^(−rate |u|).
 
-        At a rate of 0 there is no tail.
-        """
-        taper = _TAPER * self.digits
-        first, last = (_tail(rate, self._depth, taper) if rate else 0 for rate in rates)
-        u = np.arange(low - first, high + last + step / 2, step)
-        below = np.exp((low - u) / taper - 1 / rates[0])
-        above = np.exp((u - high) / taper - 1 / rates[1]) if rates[1] else 0
-        return u + above - below, step * (1 + (above + below) / taper)
+@lru_cache(maxsize=512)
+def _tapered(low: float, high: float, step: float, digits: float, rates: tuple[int, int]) -> Rule:
+    """Even steps from low to high, then longer ones in tails that fall like e^(−rate |u|).
+
+    At a rate of 0 there is no tail. Callers round their limits, and so share the rules.
+    """
+    taper, depth = _TAPER * digits, digits * np.log(10) + 1
+    first, last = (_tail(rate, depth, taper) if rate else 0 for rate in rates)
+    u = np.arange(low - first, high + last + step / 2, step)
+    below = np.exp((low - u) / taper - 1 / rates[0])
+    above = np.exp((u - high) / taper - 1 / rates[1]) if rates[1] else 0
+    return u + above - below, step * (1 + (above + below) / taper)
 
 
-@lru_cache(maxsize=64)
 def _tail(rate: int, depth: float, taper: float) -> float:
     """How far the even steps go on before the tail has fallen by e^−depth."""
     u = np.linspace(0, depth, 200)

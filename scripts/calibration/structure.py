@@ -1,7 +1,8 @@
 """Judge form factors and parton distributions: `python -m scripts.calibration.structure SAMPLE`.
 
 `domain` is where the default tolerances are promised, `beyond` all real masses and tolerances
-that `solve` accepts. A result counts only if its truth is far better than the tolerance.
+that `solve` accepts, and `contour` that method, at a complex √t or through the reducer.
+A result counts only if its truth is far better than the tolerance.
 """
 
 import argparse
@@ -17,18 +18,12 @@ from threadpoolctl import threadpool_limits
 import lfengine
 from lfengine import Estimate, NoSolution, Unsupported
 from lfengine.scalar.model import LADDER
+from scripts.calibration.double_sum import Fitted, Massless
 from scripts.calibration.draws import Draw
-from scripts.calibration.structure_truths import Euclidean, Massless
+from scripts.calibration.euclidean_checks import Euclidean
 
-_NAMES = (
-    "form_factor",
-    "valence_form_factor",
-    "squared_radius",
-    "pdf",
-    "pdf_moments",
-    "tmd",
-    "gpd",
-)
+_PROJECTED = ("pdf", "pdf_moments", "tmd")
+_NAMES = ("form_factor", "valence_form_factor", "squared_radius", *_PROJECTED, "gpd")
 # A truth must be this much better than the error that it judges.
 _MARGIN = 3
 
@@ -63,17 +58,27 @@ def beyond(draw: Draw) -> dict[str, Any]:
     return model | draw.constituents() | {"mass": mass, "tolerance": draw.tolerance()}
 
 
+def contour(draw: Draw) -> dict[str, Any]:
+    arguments = in_domain(draw) | {"method": "contour", "state": int(draw.chance(0.15))}
+    height = 1 - max(arguments.pop("binding"), 0.1) / 2
+    if draw.chance(0.4):
+        return arguments | {"mass": 2 * height}
+    tolerance = draw.decades(-5, -1) if draw.chance(0.3) else None
+    return arguments | {"sqrt_t": complex(draw.between(0.1, 0.6), height), "tolerance": tolerance}
+
+
 def checks(sample: Callable[[Draw], dict[str, Any]], seed: int, index: int) -> Iterator[Check]:
     draw = Draw(seed, index)
     arguments = sample(draw)
     state, tolerance = lfengine.solve(**arguments), arguments.get("tolerance")
-    sharp = lfengine.solve(**arguments | {"tolerance": min((tolerance or 1e-6) / 50, 1e-7)})
-    for name in _NAMES:
+    sharpest = 1e-6 if sample is contour else min((tolerance or 1e-6) / 50, 1e-7)
+    sharp = lfengine.solve(**arguments | {"tolerance": sharpest, "method": "auto"})
+    for name in _PROJECTED if sample is contour else _NAMES:
         observable = LADDER.observables[name]
         axes = {axis: _axis(draw, axis, sample is beyond) for axis in observable.axes}
         found = observable.evaluate(state, axes)
-        allowed = tolerance or observable.routes[0].tolerance
-        check = _judged(name, found, allowed, _truths(sharp, name, axes))
+        allowed = tolerance or observable.routes[sample is contour].tolerance
+        check = _judged(name, found, allowed, _truths(sharp, name, axes, found.method))
         yield check._replace(detail=f"{state!r} {axes} {found}")
 
 
@@ -88,21 +93,32 @@ def _axis(draw: Draw, name: str, wide: bool) -> np.ndarray:
     return np.array([draw.one_of(0, 10**top, draw.decades(-3, top)) for _ in range(count)], float)
 
 
-def _truths(sharp: lfengine.BoundState, name: str, axes: Axes) -> Iterator[tuple[str, Estimate]]:
+def _truths(
+    sharp: lfengine.BoundState, name: str, axes: Axes, method: str
+) -> Iterator[tuple[str, Estimate]]:
     """The independent ones first."""
     point = sharp._solver.point
     mass = 2 * point.sqrt_t.imag
+    if method == "contour+spm":
+        yield "other method", LADDER.observables[name].evaluate(sharp, axes)
     if name == "form_factor" and not axes["q2"].any():
         yield "identity", Estimate(np.ones(len(axes["q2"])), 0.0)
     if name == "valence_form_factor" and not axes["q2"].any():
         yield "identity", sharp.valence_probability
     small = name == "form_factor" and mass < 0.9 * (1 + point.epsilon) and axes["q2"].max() <= 1
-    if 1e-3 < mass < 1.995 and (small or (name == "pdf_moments" and axes["order"].max() < 16)):
+    if (
+        abs(2 * point.sqrt_t) > 1e-3
+        and mass < 1.995
+        and (small or (name == "pdf_moments" and axes["order"].max() < 16))
+    ):
         yield "partial waves", _twice(Euclidean, sharp, name, axes)
     if point.kernel.poles == ((1, 0),) and mass < 1.995 and hasattr(Massless, name):
         with suppress(Unsupported):
             yield "closed form", _twice(Massless, sharp, name, axes)
-    yield "finer grid", LADDER.observables[name].evaluate(sharp, axes)
+    if method == "contour" and hasattr(Fitted, name):
+        yield "double sum", _twice(Fitted, sharp, name, axes)
+    if method == "nakanishi":
+        yield "finer grid", LADDER.observables[name].evaluate(sharp, axes)
 
 
 def _twice(truth: Any, sharp: lfengine.BoundState, name: str, axes: Axes) -> Estimate:
@@ -143,7 +159,7 @@ def report(found: list[Check]) -> None:
 
 
 def main() -> int:
-    samples = {"domain": in_domain, "beyond": beyond}
+    samples = {"domain": in_domain, "beyond": beyond, "contour": contour}
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("sample", choices=samples)
     parser.add_argument("--points", type=int, default=60)

@@ -1,16 +1,16 @@
 """Structure from the Nakanishi equation, against what shares nothing with its route."""
 
 import json
-from itertools import islice
 
 import numpy as np
 import pytest
 
 import lfengine
 from lfengine.numerics.quadrature import gauss_legendre
+from scripts.calibration.double_sum import Fitted, Massless
 from scripts.calibration.draws import Draw
+from scripts.calibration.euclidean_checks import Euclidean
 from scripts.calibration.structure import checks, in_domain
-from scripts.calibration.structure_truths import DoubleSum, Euclidean, Massless
 from tests.reference import DATA
 
 ROWS = json.loads((DATA / "structure.json").read_text())
@@ -60,24 +60,10 @@ def test_reference_values(row):
 
 
 def test_the_double_sum_over_poles_agrees_where_the_reference_does_not():
-    row = ROWS[1]
-    state = solved(row)
-    (solution,) = islice(state._solver.nakanishi.solutions(), 2, 3)
-    least = solution.frame.least_offset
-    poles, big_x = np.append(0, np.geomspace(least / 10, 1e4, 29)), np.geomspace(least, 1e6, 120)
-    basis = (big_x[:, None] / (big_x[:, None] + poles)) ** 2
-    norms = np.linalg.norm(basis, axis=0)
-
-    def residues(y, rest):
-        samples = solution.off_shell(rest - y, big_x).real * big_x**2
-        return np.linalg.lstsq(basis / norms, samples.T, rcond=1e-9)[0].T / norms
-
-    unit, weights = gauss_legendre(56)
-    root = (1 + unit) / 2
-    rule = root**3, 1 - root**3, 1.5 * root**2 * weights
-    literal = DoubleSum(row["mass"], 0.0, state.decay_constant.value, poles, residues, rule, 0.01)
-    assert state.pdf(0.0).value == pytest.approx(literal.density(0.0), rel=5e-7)
-    assert state.tmd(0.0, 0.0).value == pytest.approx(literal.density(0.0, x=0.0), rel=1e-6)
+    state, zero = solved(ROWS[1]), np.zeros(1)
+    literal = Fitted(state, 1)
+    assert state.pdf(zero).value == pytest.approx(literal.pdf(zero), rel=5e-7)
+    assert state.tmd(zero, zero).value == pytest.approx(literal.tmd(zero, zero), rel=1e-6)
 
 
 @pytest.mark.parametrize("seed", range(4))
