@@ -3,7 +3,7 @@ BIN := .venv/bin
 INSTALLED := .venv/.installed
 DEVELOPING := .venv/.developing
 
-.PHONY: install run serve test lint bench calibrate soak figures
+.PHONY: install run serve test test-oldest lint bench calibrate soak figures
 
 install: $(INSTALLED)
 
@@ -29,17 +29,27 @@ serve: $(INSTALLED)
 test: $(DEVELOPING)
 	$(BIN)/python -m pytest -n 2 --dist loadfile
 
+test-oldest:
+	$(PYTHON) -m venv --clear .venv-oldest
+	sed -nE 's/^    "([a-z0-9-]+)>=([0-9.]+).*/\1==\2.*/p' pyproject.toml | grep -v setuptools >.venv-oldest/floors.txt
+	.venv-oldest/bin/python -m pip install --quiet --constraint .venv-oldest/floors.txt --editable '.[dev]'
+	.venv-oldest/bin/python -m pytest -n 2 --dist loadfile
+
 lint: $(DEVELOPING)
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 
-bench: $(INSTALLED)
+bench: $(DEVELOPING)
 	$(BIN)/python -m benchmarks.engine
 	$(BIN)/python -m benchmarks.service
+	$(BIN)/python -m benchmarks.growth
+	$(BIN)/python -m benchmarks.reading
+	$(BIN)/python -m benchmarks.release
 
 calibrate: $(INSTALLED)
 	$(BIN)/python -m scripts.calibration.domain
+	$(BIN)/python -m scripts.calibration.whole_range
 	$(BIN)/python -m scripts.calibration.contour reference typical light corners above --points 60 --seed 7
 	$(BIN)/python -m scripts.calibration.contour excited reducer --points 16 --seed 7
 

@@ -17,7 +17,7 @@ x-timing: &timing
 services:
   service:
     <<: *common
-    command: lfscan serve --data /data --host 0.0.0.0 --port 8000 --scheduler tcp://scheduler:8786
+    command: lfscan secure /data/tls lfscan serve --data /data --host 0.0.0.0 --port 8000 --scheduler tls://scheduler:8786
     environment:
       # Left empty, a random token is made at the first start and kept in the file.
       LFSCAN_TOKEN: ${LFSCAN_TOKEN:-}
@@ -32,10 +32,13 @@ services:
       <<: *timing
       test: [CMD, python, -c, &probe "import http.client as h, sys; c = h.HTTPConnection(sys.argv[1]); c.request('GET', sys.argv[2]); sys.exit(c.getresponse().status != 200)", "127.0.0.1:8000", /healthz]
 
-  # The scheduler runs any code that it is sent: never publish its port.
+  # The scheduler runs any code that it is sent: never publish its port. The host's users can
+  # reach it all the same, hence TLS.
   scheduler:
     <<: *common
-    command: dask scheduler --host 0.0.0.0 --port 8786 --no-dashboard --dashboard-address 127.0.0.1:8787
+    command: lfscan secure /data/tls dask scheduler --protocol tls --host 0.0.0.0 --port 8786 --no-dashboard --dashboard-address 127.0.0.1:8787
+    volumes:
+      - data:/data
     networks: [cluster]
     healthcheck:
       <<: *timing
@@ -43,11 +46,13 @@ services:
 
   worker:
     <<: *common
-    command: dask worker tcp://scheduler:8786 --nworkers 1 --nthreads 1 --preload worker.tasks --no-dashboard --dashboard-address 127.0.0.1:8790
+    command: lfscan secure /data/tls dask worker tls://scheduler:8786 --nworkers 1 --nthreads 1 --memory-limit 0 --preload worker.tasks --no-dashboard --dashboard-address 127.0.0.1:8790
     volumes:
       - data:/data
     networks: [cluster]
     depends_on: [scheduler]
+    # A point that needs more kills only its worker. Dask's own limit would pause it for good.
+    mem_limit: ${LFSCAN_WORKER_MEMORY:-4g}
     deploy:
       replicas: 2
     healthcheck:

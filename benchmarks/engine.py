@@ -101,10 +101,28 @@ def corners() -> None:
         print(f"| {beta:g} | {binding:g} | {epsilon:g} | {costs} |")
 
 
+def sums() -> None:
+    print("\n| Exchanges | Coupling | At 1e-8 | `pda` and `lfwf` |\n|---|---|---|---|")
+    jobs = [(coupling, 1e-6, 101), (coupling, 1e-8, 21), (curves, 1e-6, 11)]
+
+    def cost(count: int, job: Job, tolerance: float, repeats: int) -> float:
+        def summed(arguments: dict[str, Any]) -> Any:
+            exchanges = [{"mass": mass} for mass in arguments["beta"] * np.geomspace(1, 4, count)]
+            return job({"exchanges": exchanges, "mass": arguments["mass"], "tolerance": tolerance})
+
+        return seconds(summed, PHYSICAL, repeats)
+
+    single = [cost(1, *job) for job in jobs]
+    for number in (2, 4, 8):
+        ratios = (cost(number, *job) / one for job, one in zip(jobs, single, strict=True))
+        print(f"| {number} | {' | '.join(f'{ratio:.1f}×' for ratio in ratios)} |")
+
+
 def main() -> None:
     with threadpool_limits(1):
         against_baseline()
         corners()
+        sums()
 
 
 if __name__ == "__main__":

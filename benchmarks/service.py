@@ -26,7 +26,7 @@ Region = tuple[tuple[float, float], tuple[float, float]]
 CHEAPEST: Region = ((0.5, 4.0), (0.3, 1.9))
 PUBLISHED: Region = ((0.15, 0.5), (0.01, 1.0))
 
-_names = count()
+_names = count(1)
 
 
 class Row(NamedTuple):
@@ -45,8 +45,9 @@ class Run(NamedTuple):
 def couplings(betas: int, bindings: int, region: Region = CHEAPEST) -> dict[str, Any]:
     """A request that the service has not seen before."""
     beta, binding = region
+    # A name alone would not do, since the values of an earlier scan are reused.
+    binding = (binding[0] + 1e-7 * next(_names), binding[1] - 1e-7 * next(_names))
     return {
-        "name": str(next(_names)),
         "parameters": {
             "beta": {"start": beta[0], "stop": beta[1], "num": betas},
             "binding": {"start": binding[0], "stop": binding[1], "num": bindings},
@@ -208,13 +209,13 @@ def task_cost() -> Iterator[Row]:
     yield Row("Length of a task", f"{WORKERS * run.seconds / tasks:.2f} s")
 
 
-def main() -> None:
+def report(*measures: Callable[[], Iterator[Row]]) -> None:
     print(f"Service with {WORKERS} workers; load average {psutil.getloadavg()[0]:.1f} at the start")
-    for measure in (throughput, million, latency, one_point, task_cost):
+    for measure in measures:
         for row in measure():
             verdict = row.target and ("met" if row.is_met else "MISSED")
             print(f"{row.job:<50} {row.measured:<34} {row.target:<9} {verdict}", flush=True)
 
 
 if __name__ == "__main__":
-    main()
+    report(throughput, million, latency, one_point, task_cost)

@@ -18,11 +18,12 @@ from lfengine.monopole.model import MONOPOLE
 from lfengine.scalar.model import LADDER, model_from_function
 
 ENTRY_POINTS = "lfscan.models"
+_PLUGIN = "lfscan_plugin_"
 BUILT_IN = {model.name: model for model in (LADDER, MONOPOLE, *MESONS)}
 
 _Function = TypeVar("_Function", bound=Callable[..., Any])
 _registered: dict[str, Model] = {}
-_plugin_files: dict[Path, None] = {}
+_origins: dict[str, str] = {}
 
 
 def model_named(name: str, exchanges: Any = None, propagator: Any = None) -> Model:
@@ -52,6 +53,9 @@ def register(name: str, *, version: str = "0") -> Callable[[_Function], _Functio
 
     def decorate(function: _Function) -> _Function:
         _registered[name] = model_from_function(name, f"{version}+{_digest(function)}", function)
+        module, file = function.__module__, inspect.unwrap(function).__code__.co_filename
+        if module != "__main__":
+            _origins[name] = file if module.startswith(_PLUGIN) else module
         return function
 
     return decorate
@@ -60,7 +64,7 @@ def register(name: str, *, version: str = "0") -> Callable[[_Function], _Functio
 def load_plugin(path: str | os.PathLike[str]) -> None:
     """Run a Python file that registers models."""
     file = Path(path).expanduser().resolve()
-    name = f"lfscan_plugin_{hashlib.sha256(os.fsencode(file)).hexdigest()[:12]}"
+    name = f"{_PLUGIN}{hashlib.sha256(os.fsencode(file)).hexdigest()[:12]}"
     module = importlib.util.module_from_spec(importlib.machinery.ModuleSpec(name, None))
     module.__file__, before = str(file), dict(_registered)
     sys.modules[name] = module
@@ -71,12 +75,11 @@ def load_plugin(path: str | os.PathLike[str]) -> None:
         raise ValueError(f"the plugin {path} failed: {type(error).__name__}: {error}") from error
     if _registered == before:
         raise ValueError(f"the plugin {path} registers no model; use @lfengine.register")
-    _plugin_files[file] = None
 
 
-def plugin_files() -> tuple[Path, ...]:
-    """What another process must load to have the same models."""
-    return tuple(_plugin_files)
+def plugins() -> list[str]:
+    """The files and modules that another process must load to have the same models."""
+    return list(dict.fromkeys(_origins.values()))
 
 
 def _find(name: str) -> Model | None:

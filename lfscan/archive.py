@@ -3,24 +3,10 @@
 import shutil
 import zipfile
 from pathlib import Path
-from typing import IO, TYPE_CHECKING
+from typing import IO
 
 from lfscan.errors import LfscanError
 from lfscan.files import sibling
-
-if TYPE_CHECKING:
-    import xarray as xr
-
-
-def load_dataset(archive: Path, group: str | None) -> "xr.Dataset":
-    import xarray as xr
-    from zarr.storage import ZipStore
-
-    with zipfile.ZipFile(archive) as opened:
-        if group and f"{group}/status/zarr.json" not in opened.namelist():
-            raise LfscanError(f"this scan has no group {group!r}")
-    with ZipStore(archive, mode="r") as store:
-        return xr.open_zarr(store, group=group, chunks=None, zarr_format=3).load()
 
 
 def unpack(archive: IO[bytes], target: Path) -> None:

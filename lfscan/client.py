@@ -2,16 +2,14 @@
 
 import json
 import os
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator
 from typing import Any, Self
 
 from lfscan.connection import Connection
-from lfscan.request_file import read_request
+from lfscan.request_data import Request, plain_request
 from lfscan.scan import Scan, scan_path
 
 DEFAULT_URL = "http://127.0.0.1:8000"
-
-Request = Mapping[str, Any] | str | os.PathLike[str]
 
 
 class Client:
@@ -55,22 +53,9 @@ class Client:
         return self._connection.pages("/v1/scans", "scans")
 
     def _post(self, request: Request, **params: str) -> dict[str, Any]:
-        data = request if isinstance(request, Mapping) else read_request(request)
         # NaN is sent as it is, so that the server's refusal names its field.
-        body = json.dumps(data, default=_plain, separators=(",", ":"))
+        body = json.dumps(plain_request(request), separators=(",", ":"))
         headers = {"Content-Type": "application/json"}
         return self._connection.json(
             "POST", "/v1/scans", content=body, headers=headers, params=params
         )
-
-
-def _plain(value: Any) -> Any:
-    """NumPy's arrays and scalars, xarray's coordinates and ranges, as JSON knows them."""
-    if isinstance(value, Mapping):
-        return dict(value)
-    if isinstance(value, range):
-        return list(value)
-    if hasattr(value, "__array__"):
-        return value.__array__().tolist()
-    hint = "; give √t as sqrt_t_re and sqrt_t_im" if isinstance(value, complex) else ""
-    raise TypeError(f"a request cannot hold a {type(value).__name__}{hint}")

@@ -2,9 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 
-
-class LfscanError(Exception):
-    """Something went wrong that the message explains to a user."""
+from lfresults.errors import LfscanError as LfscanError
 
 
 class BadArgument(LfscanError, ValueError):

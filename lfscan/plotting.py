@@ -3,6 +3,8 @@
 import os
 from typing import TYPE_CHECKING, Any
 
+from lfscan.local import open_results
+
 if TYPE_CHECKING:
     import xarray as xr
     from matplotlib.figure import Figure
@@ -22,10 +24,8 @@ def plot(
     Keywords select by coordinate: `beta=0.5`, `x=[0, 1]`, `alpha=slice(0, 1)`. `along` names the
     horizontal axis, `kind` is `"lines"` or `"map"`, and `figure` is an empty figure to draw on.
     """
-    from service import plots
+    from lfresults import plots
 
     if isinstance(results, str | os.PathLike):
-        from worker.store import open_results
-
         results = open_results(results)
     return plots.plot(results, variable, selection.items(), figure=figure, along=along, kind=kind)

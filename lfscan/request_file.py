@@ -1,54 +1,51 @@
 """Read a request from a JSON or YAML file, in whatever encoding an editor gave it."""
 
-import codecs
 import json
 import os
 from collections import Counter
+from collections.abc import Mapping
 from pathlib import Path
 from typing import IO, Any
 
 from lfscan.errors import RequestFileError
+from lfscan.points_file import read_points
 from lfscan.request_yaml import MAX_DEPTH, TOO_DEEP, load_yaml
+from lfscan.text_files import UNKNOWN_BYTE, decoded, not_text
 
 MAX_BYTES = 16 * 2**20
-
-# UTF-32 comes first because its little-endian mark begins like that of UTF-16.
-_MARKS = (
-    (codecs.BOM_UTF32_LE, "utf-32"),
-    (codecs.BOM_UTF32_BE, "utf-32"),
-    (codecs.BOM_UTF16_LE, "utf-16"),
-    (codecs.BOM_UTF16_BE, "utf-16"),
-)
 
 
 def read_request(path: str | os.PathLike[str]) -> dict[str, Any]:
     """The request in a file. Its syntax is checked here, and its meaning on submission."""
-    with Path(path).open("rb") as stream:
-        return read_stream(stream, os.fspath(path))
+    file = Path(path).expanduser()
+    with file.open("rb") as stream:
+        return read_stream(stream, os.fspath(path), file.parent)
 
 
-def read_stream(stream: IO[bytes], name: str) -> dict[str, Any]:
+def read_stream(stream: IO[bytes], name: str, folder: Path) -> dict[str, Any]:
     try:
         request = _parse(_decode(stream.read(MAX_BYTES + 1)), name.lower().endswith(".json"))
         if not isinstance(request, dict):
             raise RequestFileError("a request is a mapping with the key `parameters`")
     except RequestFileError as error:
         raise RequestFileError(f"{name}: {error}") from None
-    return request
+    return with_points_read(request, folder)
+
+
+def with_points_read(request: Mapping[str, Any], folder: Path) -> dict[str, Any]:
+    """With the content of its CSV file in place of that file's path."""
+    return {
+        key: read_points(folder / Path(value).expanduser())
+        if str(key).lower() == "points" and isinstance(value, str | os.PathLike)
+        else value
+        for key, value in request.items()
+    }
 
 
 def _decode(raw: bytes) -> str:
     if len(raw) > MAX_BYTES:
         raise RequestFileError(f"the file exceeds {MAX_BYTES // 2**20} MiB; write lists as ranges")
-    try:
-        text = raw.decode(_encoding(raw))
-    except UnicodeDecodeError as error:
-        line = raw.count(b"\n", 0, error.start) + 1
-        raise RequestFileError(
-            f"line {line}: not valid {error.encoding.upper()} text; save the file as UTF-8"
-        ) from None
-    # Old Windows tools end a file with Ctrl-Z, and web pages indent with no-break spaces.
-    text = text.lstrip("\ufeff").rstrip("\x1a").replace("\N{NO-BREAK SPACE}", " ")
+    text = decoded(raw)
     if text.lstrip().startswith("```"):
         raise RequestFileError("remove the lines with ```, which belong to Markdown")
     if not text.strip():
@@ -56,17 +53,19 @@ def _decode(raw: bytes) -> str:
     return text
 
 
-def _encoding(raw: bytes) -> str:
-    for mark, encoding in _MARKS:
-        if raw.startswith(mark):
-            return encoding
-    # A request begins with an ASCII character, so a zero byte gives unmarked UTF-16 away.
-    if raw[:1] == b"\0":
-        return "utf-16-be"
-    return "utf-16-le" if raw[1:2] == b"\0" else "utf-8"
-
-
 def _parse(text: str, must_be_json: bool) -> Any:
+    if unknown := UNKNOWN_BYTE.search(text):
+        # Such bytes cannot change the meaning if two readings of them agree.
+        one, other = (_parse(UNKNOWN_BYTE.sub(letter, text), must_be_json) for letter in "éß")
+        if repr(one) != repr(other):
+            lines = [line.partition(" #")[0] for line in text.split("\n")]
+            bad = (
+                k
+                for k, line in enumerate(lines, 1)
+                if UNKNOWN_BYTE.search(line) and not line.lstrip().startswith("#")
+            )
+            raise not_text(next(bad, text.count("\n", 0, unknown.start()) + 1))
+        return one
     try:
         data = json.loads(text, object_pairs_hook=_without_repeats)
     except RequestFileError:

@@ -18,9 +18,10 @@ MAX_ALIASED_VALUES = 100_000
 TOO_DEEP = f"lists and mappings are nested more than {MAX_DEPTH} deep"
 
 _INTEGER = re.compile(r"[-+]?[0-9]{1,18}")
-_DECIMAL = re.compile(r"[-+]?([0-9]+\.?[0-9]*|\.[0-9]+)([eE][-+]?[0-9]+)?")
+_DECIMAL = re.compile(r"[-+]?([0-9]+\.?[0-9]*|\.[0-9]+)([eEdD][-+]?[0-9]+)?")
 _LEADING_ZERO = re.compile(r"[-+]?0[0-9]+")
 _DECIMAL_COMMA = re.compile(r"[-+]?[0-9]+,[0-9]+([eE][-+]?[0-9]+)?")
+_GLUED = re.compile(r"(\w+):(\S+)")
 _WORDS = {"": None, "~": None, "null": None, "true": True, "false": False}
 _SWITCHES = {"yes": True, "on": True, "no": False, "off": False}
 _USE_A_POINT = "write decimals with a point, and lists as [0, 5]"
@@ -43,6 +44,8 @@ def _syntax_message(error: yaml.MarkedYAMLError, text: str) -> str:
     number = error.problem_mark.line if error.problem_mark else 0
     line = "".join(text.splitlines()[number : number + 1])
     hint = "; indent with spaces, not tabs" if "\t" in line else ""
+    nearby = "\n".join(text.splitlines()[max(number - 1, 0) : number + 1])
+    hint = hint or ("; put a space after each colon" if re.search(r"\w:\S", nearby) else "")
     return f"line {number + 1}: not valid YAML ({error.problem}){hint}"
 
 
@@ -101,7 +104,7 @@ class _Reader:
             items.append(self._value(event, depth))
         if start.flow_style:
             end: Any = event
-            _check_commas(start, self.text[start.end_mark.index : end.start_mark.index])
+            _check_commas(start, self.text[start.end_mark.index : end.start_mark.index], items)
         return items
 
     def _mapping(self, depth: int) -> dict[str, Any]:
@@ -115,22 +118,39 @@ class _Reader:
             # Between braces, `beta: 0,5` parses as `beta: 0` and a key `5`.
             if _DECIMAL.fullmatch(key):
                 raise _refusal(event, f"{key} stands where a key should; {_USE_A_POINT}")
-            mapping[key] = self._value(next(self.events), depth, key)
+            value = self._value(next(self.events), depth, key)
+            if value is None and not event.style and (glued := _GLUED.fullmatch(key)):
+                # Between braces, `start:0.1` parses as a key without a value.
+                key, value = glued[1], _plain_scalar(event, glued[2], glued[1])
+                if key in mapping:
+                    raise _refusal(event, f"the key {key!r} is repeated; keep one")
+            mapping[key] = value
         return mapping
 
 
-def _check_commas(event: Any, inside: str) -> None:
+def _check_commas(event: Any, inside: str, items: list[Any]) -> None:
     """`[0,5, 1,5]` has commas of two kinds, and may mean two numbers or four."""
-    parts = [part.strip() for part in re.split(r", +(?=\S)|;", inside.strip())]
-    paired = [part for part in parts if _DECIMAL_COMMA.fullmatch(part)]
+    inside = re.sub(r"#.*", "", inside)
+    counts_up = (
+        items and type(items[0]) is int and items == [*range(items[0], items[0] + len(items))]
+    )
+    if counts_up and not re.search(r", +\S", inside):
+        return
+    # A comma at the end of a line separates, like one before a space.
+    parts = [part.strip() for part in re.split(r",\s+|;|\n", inside.strip())]
+    paired = [part for part in parts if _DECIMAL_COMMA.fullmatch(part.replace("−", "-"))]
     if len(parts) > 1 and paired and "." not in inside:
         raise _refusal(event, f"{paired[0]} may be one number or two; {_USE_A_POINT}")
 
 
 def _scalar(event: Any, key: str) -> Any:
     text = event.value
-    if event.style or (key == "name" and text not in ("", "~", "null")):
+    if event.style or (key.lower() in ("name", "points") and text not in ("", "~", "null")):
         return text
+    return _plain_scalar(event, text, key)
+
+
+def _plain_scalar(event: Any, text: str, key: str) -> Any:
     if text.lower() in _WORDS:
         return _WORDS[text.lower()]
     if key and text.lower() in _SWITCHES:
@@ -147,4 +167,4 @@ def _number_or_text(event: Any, text: str) -> Any:
         raise _refusal(event, f"{text} has a leading zero; {_USE_A_POINT}")
     if _INTEGER.fullmatch(number):
         return int(number)
-    return float(number) if _DECIMAL.fullmatch(number) else text
+    return float(number.lower().replace("d", "e")) if _DECIMAL.fullmatch(number) else text

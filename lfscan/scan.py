@@ -1,5 +1,6 @@
 """One scan on a server."""
 
+import html
 import math
 import os
 import tempfile
@@ -8,14 +9,18 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any, Self
 from urllib.parse import quote
 
-from lfscan.archive import load_dataset, unpack
+from lfscan.archive import unpack
 from lfscan.connection import Connection, pauses
-from lfscan.errors import BadArgument, ScanFailed
+from lfscan.errors import BadArgument, LfscanError, ScanFailed
 from lfscan.files import check_target, format_of, whole_file
+from lfscan.local import open_results
+from lfscan.plotting import plot
+from lfscan.reports import status_rows
 from lfscan.terminal import progress_bar
 
 if TYPE_CHECKING:
     import xarray as xr
+    from matplotlib.figure import Figure
 
 PathLike = str | os.PathLike[str]
 
@@ -44,6 +49,16 @@ class Scan:
 
     def __repr__(self) -> str:
         return f"Scan(id={self.id!r}, name={self.name!r})"
+
+    def _repr_html_(self) -> str | None:
+        try:
+            rows = status_rows(self.info())
+        except LfscanError:
+            return None
+        cells = (
+            f"<tr><th>{key}</th><td>{html.escape(str(value))}</td></tr>" for key, value in rows
+        )
+        return f"<table>{''.join(cells)}</table>"
 
     def info(self) -> dict[str, Any]:
         """The server's present account: `status`, `progress`, `points` and more."""
@@ -94,11 +109,15 @@ class Scan:
     def to_xarray(self, group: str | None = None) -> "xr.Dataset":
         """The results so far, in memory. `group="continued"` gives those of a continuation."""
         with tempfile.TemporaryDirectory() as scratch:
-            return load_dataset(self.download(Path(scratch, "scan.zip")), group)
+            return open_results(self.download(Path(scratch, "scan.zip")), group).load()
+
+    def plot(self, variable: str, *, group: str | None = None, **options: Any) -> "Figure":
+        """Draw the results so far, as `lfscan.plot` does."""
+        return plot(self.to_xarray(group), variable, **options)
 
     def download(self, path: PathLike, *, overwrite: bool = False) -> Path:
         """Save the whole store: as one archive if `path` ends in .zip, else as a folder."""
-        target = Path(path)
+        target = Path(path).expanduser()
         if target.suffix.lower() == ".zip":
             with whole_file(target, overwrite) as file:
                 self._connection.download(f"{self._path}/download", file)
@@ -116,11 +135,13 @@ class Scan:
         *,
         format: str | None = None,
         overwrite: bool = False,
+        reason: bool = False,
         **selection: Any,
     ) -> Path:
         """Save a slice in the format that the suffix names. Keywords select as in `plot`."""
-        target = Path(path)
+        target = Path(path).expanduser()
         params = {name: _as_query(choice) for name, choice in selection.items()}
+        params |= {"reason": "true"} if reason else {}
         params["format"] = format or format_of(target)
         with whole_file(target, overwrite) as file:
             self._connection.download(f"{self._path}/results/{segment(variable)}", file, params)
@@ -128,7 +149,8 @@ class Scan:
 
 
 def _as_query(choice: Any) -> str:
-    choice = choice.__array__().tolist() if hasattr(choice, "__array__") else choice
+    # A narrow float's own text is the decimal that was typed.
+    choice = choice.__array__().astype(str).tolist() if hasattr(choice, "__array__") else choice
     if isinstance(choice, slice):
         if choice.step is not None:
             raise BadArgument("a range takes no step; give the values as a list")

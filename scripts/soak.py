@@ -22,9 +22,9 @@ from typing import Any
 import numpy as np
 import psutil
 
+from lfresults.store.dataset import open_results
 from tests.harness import ENDED, Process, Scheduler, Server, Worker
 from tests.scans import assert_same_results, compute_here, leftovers
-from worker.store import open_results
 
 
 def span(start: float, stop: float, num: int) -> dict[str, float]:
@@ -50,6 +50,7 @@ class Workload:
         self.tally: Counter[str] = Counter()
         self._names = itertools.count()
         self._running: dict[int, str] = {}
+        self._sources: list[str] = []
         self._seen: dict[tuple[str, str | None], np.ndarray] = {}
 
     def refill(self) -> None:
@@ -64,6 +65,8 @@ class Workload:
             self._conclude(kind)
 
     def check(self) -> None:
+        while self._sources:
+            self.server.http.delete(f"/v1/scans/{self._sources.pop()}").raise_for_status()
         for kind, scan_id in self._running.items():
             for group in (None, "continued") if "continuation" in REQUESTS[kind] else (None,):
                 found = open_results(self.server.store(scan_id), group).load()
@@ -82,7 +85,12 @@ class Workload:
         assert scan["progress"]["done"] == scan["progress"]["total"], scan
         assert_same_results(self.server.store(scan["id"]), self.references[kind])
         assert not leftovers(self.server.store(scan["id"]))
-        self.tally.update(scans=1, points=scan["progress"]["total"])
+        self.tally.update(scans=1, points=scan["progress"]["total"], reused=scan["reused"])
+        # Now and then it stays until the next kill, so that kills and deletions hit reuse too.
+        if self.tally["scans"] % 4:
+            self.server.http.delete(f"/v1/scans/{scan['id']}").raise_for_status()
+        else:
+            self._sources.append(scan["id"])
 
 
 def restart(process: Process) -> None:

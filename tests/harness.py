@@ -81,6 +81,8 @@ class Process:
                 cwd=self.log.parent,
                 env=environment(self.env),
                 start_new_session=True,
+                # Under a script's `&`, SIGINT is ignored, and children would inherit that.
+                preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_DFL),
             )
         self._is_killed = False
         return self

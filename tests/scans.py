@@ -3,41 +3,49 @@
 import numpy as np
 import xarray as xr
 
-from worker.plan import Batch, make_plan
-from worker.request import parse_request
-from worker.store import open_results
-from worker.store.audit import mark_complete
-from worker.store.catalog import Catalog
-from worker.store.creation import create_store
-from worker.store.lease import Lease, revoke_leases
-from worker.tasks import VERSION, run_batch
+from lfresults.store.catalog import Catalog
+from lfresults.store.dataset import open_results
+from lfworker.execution.job import Job
+from lfworker.planning.plan import Batch, make_plan
+from lfworker.request.checks import parse_request
+from lfworker.request.limits import Limits
+from lfworker.tasks.batch import work_on
 
 
 def couplings(batches, name=""):
-    """A scan over masses from 0.5 to 1.5 that the planner cuts into at least so many batches."""
+    """A scan over masses from 0.5 to 1.5 that the planner cuts into at least so many batches.
+
+    Each name has a β of its own, so that no such scan takes values from another.
+    """
     count = batches
     while True:
         masses = {"start": 0.5, "stop": 1.5, "num": count}
-        request = {"name": name, "parameters": {"beta": 2.0, "mass": masses}}
+        request = {
+            "name": name,
+            "parameters": {"beta": 2.0 + sum(name.encode()) / 1e4, "mass": masses},
+        }
         if len(make_plan(parse_request(request)).tilings[0]) >= batches:
             return request
         count += max(1, count // 4)
 
 
 def order(lease, batch):
-    return {"store": str(lease.root), "lease": lease.token, "batch": batch, "point_seconds": 900}
+    task = {"store": str(lease.root), "lease": lease.token, "batch": batch, "point_seconds": 900}
+    return task | {"sources": [], "retry": False}
 
 
-def compute_here(request, root, batches=None):
+def compute_here(request, root, batches=None, reuse=()):
     """Run a scan's tasks, or some of them, in this process."""
-    plan = make_plan(parse_request(request))
-    create_store(root, plan)
-    lease = Lease.take(root)
-    for batch in plan.batches() if batches is None else (Batch(0, n) for n in batches):
-        result = run_batch(VERSION, order(lease, batch))
+    job = Job(root, parse_request(request), Limits(), lambda: reuse, retry_failed=True)
+    job.open()
+    for batch in job.missing() if batches is None else (Batch(0, n) for n in batches):
+        while not (result := work_on(job.order(batch))):
+            pass
         assert "counts" in result, result
-    mark_complete(lease, batches is None)
-    revoke_leases(root)
+        job.record(batch, result)
+    if batches is None:
+        job.complete()
+    job.close()
     return root
 
 

@@ -16,7 +16,8 @@ from tests.harness import LFSCAN, PATIENCE, Server, environment
 from tests.reference import COUPLINGS, PUBLISHED, WAVE_FUNCTIONS, label, values
 
 ROOT = Path(__file__).parents[1]
-PACKAGES = ("lfscan", "service", "worker", "lfengine")
+FOLDERS = ("lfscan", "service", "worker", "lfresults", "lfengine")
+PACKAGES = ("lfscan", "lfservice", "lfworker", "worker", "lfresults", "lfengine")
 
 
 def run(*command, cwd, env=None):
@@ -37,7 +38,7 @@ def installed(tmp_path_factory):
     """The environment variables that put a freshly built wheel ahead of the checkout."""
     folder = tmp_path_factory.mktemp("wheel")
     source, site = folder / "source", folder / "site"
-    for package in PACKAGES:
+    for package in FOLDERS:
         shutil.copytree(ROOT / package, source / package, ignore=shutil.ignore_patterns("__py*"))
     for name in ("pyproject.toml", "README.md", "LICENSE"):
         shutil.copy(ROOT / name, source)
@@ -93,8 +94,9 @@ def test_the_wheel_serves_pages_plots_and_exports(server):
 @pytest.mark.parametrize(
     ("package", "forbidden"),
     [
-        ("lfengine", {"lfscan", "service", "worker", "dask", "distributed", "zarr", "fastapi"}),
-        ("worker", {"lfscan", "service", "fastapi"}),
+        ("lfengine", {"lfscan", "lfservice", "lfworker", "lfresults", "dask", "zarr", "fastapi"}),
+        ("lfresults", {"lfscan", "lfservice", "lfworker", "dask", "distributed", "fastapi"}),
+        ("worker", {"lfscan", "lfservice", "fastapi"}),
         ("service", {"lfscan"}),
     ],
 )

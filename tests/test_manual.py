@@ -23,8 +23,8 @@ import pytest
 
 from lfscan.cli import lfscan
 from lfscan.request_yaml import load_yaml
+from lfworker.request.checks import parse_request
 from tests.harness import PATIENCE, Server, environment
-from worker.request import parse_request
 
 ROOT = Path(__file__).parents[1]
 PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]

@@ -1,1 +1,1 @@
-"""From a request to a finished Zarr store: plan, Dask tasks, reducer and recovery."""
+"""The code here is imported as `lfworker`, a name that no user's own `worker.py` can shadow."""

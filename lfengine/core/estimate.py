@@ -7,6 +7,8 @@ from typing import Any
 import numpy as np
 from numpy.lib.mixins import NDArrayOperatorsMixin
 
+_EXCEEDS = "exceeds the tolerance"
+
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Estimate(NDArrayOperatorsMixin):
@@ -80,5 +82,9 @@ def judged(estimate: Estimate, tolerance: float, scale: float = 0.0) -> Estimate
         return replace(estimate, reason="the error could not be bounded")
     if relative > 1e9:
         return replace(estimate, reason="the value is 0 within its error")
-    reason = f"the relative error {relative:.1e} exceeds the tolerance {tolerance:g}"
-    return replace(estimate, reason=reason)
+    return replace(estimate, reason=f"the relative error {relative:.1e} {_EXCEEDS} {tolerance:g}")
+
+
+def is_about_tolerance(reason: str) -> bool:
+    """Whether a looser tolerance would remove this reason."""
+    return reason.startswith("the relative error") and _EXCEEDS in reason

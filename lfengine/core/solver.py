@@ -22,6 +22,9 @@ _VANISHING = 1e-9
 class Solver:
     """A model's subclass keeps the solutions that its observables share."""
 
+    # Whether an imprecise result sends the search on to the next route, as a refusal always does.
+    tries_every_route = False
+
     def __init__(self, problem: Problem) -> None:
         self.problem = problem
         self.tolerance = problem.tolerance or DEFAULT_TOLERANCE
@@ -29,11 +32,6 @@ class Solver:
     @property
     def real_mass(self) -> bool:
         return True
-
-    @property
-    def fair_error(self) -> float:
-        """Above this relative error, an imprecise result sends `auto` on to the next route."""
-        return np.inf
 
     def compute(self, observable: Observable, route: Route, axes: Axes) -> Estimate:
         """Not yet judged. A subclass may add what holds for every route."""
@@ -65,7 +63,7 @@ class Solver:
             if estimate.ok:
                 return route, estimate
             found.append((route, estimate))
-            if relative_error(estimate) <= self.fair_error:
+            if not self.tries_every_route:
                 break
         if found:
             return min(found, key=lambda pair: relative_error(pair[1]))

@@ -17,11 +17,10 @@ from lfengine.nakanishi.route import NakanishiRoute
 from lfengine.scalar.parameters import SPM_TOLERANCE
 from lfengine.scalar.solver import ScalarSolver
 
-# What the projection typically reaches, so that below threshold it can improve on no less.
-_PROJECTION_ERROR = 1e-3
-
 
 class Ladder(ScalarSolver):
+    tries_every_route = True
+
     def __init__(self, problem: Problem, given: Point, rough_fit: bool = False) -> None:
         super().__init__(problem, given)
         self._rough_fit = rough_fit
@@ -42,13 +41,8 @@ class Ladder(ScalarSolver):
     def parity(self) -> int:
         return 0 if self.given.epsilon else self.waves.parity
 
-    @property
-    def fair_error(self) -> float:
-        return 0.0 if self._is_above_threshold else _PROJECTION_ERROR
-
     @cached_property
     def in_poles(self) -> Point:
-        """The point with its kernel as a sum of poles, as the light front needs it."""
         point = self.point
         if point.kernel.poles:
             return point

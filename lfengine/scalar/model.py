@@ -4,7 +4,6 @@ import inspect
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, replace
 from functools import lru_cache
-from keyword import iskeyword
 from typing import Any
 
 from lfengine.core.errors import NoSolution
@@ -32,7 +31,26 @@ Entries = tuple[Entry, ...]
 
 _ONE_EXCHANGE, _ONE_POLE = (Entry("beta"),), (Entry(1.0, delta="delta"),)
 _KEYWORDS = {"model", "method", "tolerance", "verify", "exchanges", "propagator", "sqrt_t"}
-_TAKEN = {*_KEYWORDS, *PARAMETERS, *AXES, *OBSERVABLES, "node"} - {"beta", "gamma", "delta"}
+# Beside the tables' own names, those of a store's arrays and of the options that read them.
+_RESULTS = {"point", "xi", "node", "status", "reason", "support", "continued", "cuts"}
+_OPTIONS = {
+    "format",
+    "group",
+    "along",
+    "kind",
+    "figure",
+    "ax",
+    "variable",
+    "results",
+    "path",
+    "overwrite",
+}
+_TAKEN = {*_KEYWORDS, *_RESULTS, *_OPTIONS, *PARAMETERS, *AXES, *OBSERVABLES} - {
+    "beta",
+    "gamma",
+    "delta",
+}
+_SUFFIXES = ("error", "sigma", "difference", "method", "status", "position", "re", "im")
 
 
 @dataclass(frozen=True)
@@ -161,9 +179,11 @@ def _kernel(exchanges: Entries | Exchange, values: Mapping[str, Any]) -> Kernel:
 
 
 def _check_name(name: str, shares_delta: bool) -> None:
-    if not name.isidentifier() or iskeyword(name) or name.startswith("_"):
+    if not name.isidentifier() or name.startswith("_") or len(name) > 40:
         raise ValueError(f"{name!r} is neither a number nor a name, which is one word")
-    if name in _TAKEN or (name == "delta" and shares_delta):
+    stem, _, suffix = name.rpartition("_")
+    is_companion = stem in OBSERVABLES and suffix in _SUFFIXES
+    if name in _TAKEN or is_companion or (name == "delta" and shares_delta):
         raise ValueError(f"{name} already has a meaning of its own; give the value another name")
 
 

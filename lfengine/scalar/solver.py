@@ -35,6 +35,11 @@ class ScalarSolver(Solver):
         return self.given
 
     @property
+    def in_poles(self) -> Point:
+        """The point with its kernel as a sum of poles, as the light front needs it."""
+        return self.point
+
+    @property
     def real_mass(self) -> bool:
         return self.given.is_physical
 

@@ -28,7 +28,7 @@ def from_curve(name: str, derive: Callable[..., Estimate]) -> tuple[Route, ...]:
 def decay_constant(ladder: Ladder) -> Estimate:
     if ladder.waves.lowest_wave:
         return Estimate(0.0, 0.0, "contour")
-    positive_norm(ladder.waves)
+    _positive_square(ladder.waves)
     return ladder.waves.decay_constant
 
 
@@ -51,11 +51,19 @@ def probability(distribution: Route, ladder: Ladder) -> Estimate:
 
 
 def positive_norm(waves: PartialWaves) -> Estimate:
-    """f², of a state that has a probability interpretation."""
+    """f² for fields of unit residue, if the state has a probability interpretation."""
     if waves.lowest_wave:
         raise Unsupported(
             "a state with ∫φ = 0, such as one odd in relative time, has no valence probability"
         )
+    poles = [pole for pole in waves.point.propagator.poles if pole.weight]
+    if len({pole.mass_squared.real for pole in poles}) > 1:
+        raise Unsupported("a propagator with poles at several masses has no one valence state")
+    squared, residue = _positive_square(waves), sum(pole.weight.real for pole in poles)
+    return replace(squared, value=squared.value / residue**2, error=squared.error / residue**2)
+
+
+def _positive_square(waves: PartialWaves) -> Estimate:
     squared = waves.decay_constant_squared
     if waves.point.is_physical and squared.value.real <= 0:
         raise Unsupported("the state has a negative norm, and so no probability interpretation")

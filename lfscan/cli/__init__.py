@@ -22,13 +22,20 @@ class _Commands(click.Group):
 @click.group(cls=_Commands, context_settings={"help_option_names": ["-h", "--help"]})
 @click.version_option(package_name="lfscan", prog_name="lfscan")
 def lfscan() -> None:
-    """Parameter scans of the scalar Bethe-Salpeter equation and its light-front wave functions.
+    """Parameter scans of Bethe-Salpeter equations and their light-front wave functions.
 
     Exit codes: 0 done (even with bad points), 1 failed, 2 bad input, 130 interrupted.
     """
 
 
-for command in (local.run, local.serve, *remote.COMMANDS, results.export, results.plot):
+for command in (
+    local.run,
+    local.serve,
+    *remote.COMMANDS,
+    results.export,
+    results.plot,
+    local.secure,
+):
     lfscan.add_command(command)
 
 

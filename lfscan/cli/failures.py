@@ -8,6 +8,7 @@ from typing import NoReturn
 
 import click
 
+from lfresults.errors import InvalidRequest
 from lfscan.errors import BadArgument, LfscanError, ServerError
 from lfscan.terminal import printable
 
@@ -37,23 +38,16 @@ def stop(message: str, code: int) -> NoReturn:
 def _account(error: Exception) -> tuple[str, int]:
     if isinstance(error, ServerError):
         return str(error), BAD_INPUT if error.status in (400, 413, 422) else FAILED
+    if isinstance(error, InvalidRequest):
+        return "the request is not valid\n  " + str(error).replace("\n", "\n  "), BAD_INPUT
     if isinstance(error, LfscanError):
         return str(error), BAD_INPUT if isinstance(error, BadArgument) else FAILED
     if isinstance(error, OSError):
         place = f"{error.filename}: " if error.filename else ""
         return f"{place}{error.strerror or error}", FAILED
-    return _local_account(error)
-
-
-def _local_account(error: Exception) -> tuple[str, int]:
-    """Errors of the commands that compute or read stores, whose modules are slow to import."""
-    from worker.errors import InvalidRequest, ScanError
-
-    if isinstance(error, InvalidRequest):
-        return "the request is not valid\n  " + str(error).replace("\n", "\n  "), BAD_INPUT
-    if isinstance(error, ScanError):
-        return str(error), FAILED
-    from service.selection import BadSelection
+    from lfresults.selection import (
+        BadSelection,  # Slow to import, and only local commands raise it.
+    )
 
     if isinstance(error, BadSelection):
         return str(error), BAD_INPUT

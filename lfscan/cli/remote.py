@@ -8,9 +8,9 @@ import click
 
 from lfscan.cli import options
 from lfscan.cli.failures import INTERRUPTED, stop
-from lfscan.cli.reports import estimate_report, list_report, problems_report, status_report
 from lfscan.client import Client
 from lfscan.files import FORMATS
+from lfscan.reports import estimate_report, list_report, problems_report, status_report
 from lfscan.scan import Scan
 from lfscan.terminal import printable
 
@@ -41,11 +41,17 @@ def submit(request: dict[str, Any], wait: bool, dry_run: bool, client: Client) -
 @options.as_json
 @options.server
 def status(scan_id: str, wait: bool, problems: bool, as_json: bool, client: Client) -> None:
-    """Show how far a scan has come."""
-    scan = client.scan(scan_id)
-    if wait:
-        _wait_for(scan)
-    info = scan.info() | ({"problems": scan.problems()} if problems else {})
+    """Show how far a scan has come. ID may also be the path of a store, or of its zip file."""
+    path = Path(scan_id).expanduser()
+    if (not scan_id.isalnum() and (path.exists() or path.suffix in (".zarr", ".zip"))) or (
+        path / "zarr.json"
+    ).exists():
+        info = _stored_info(path, problems)
+    else:
+        scan = client.scan(scan_id)
+        if wait:
+            _wait_for(scan)
+        info = scan.info() | ({"problems": scan.problems()} if problems else {})
     click.echo(json.dumps(info, indent=2) if as_json else status_report(info))
     if info.get("problems") and not as_json:
         click.echo("\n" + problems_report(info["problems"]))
@@ -67,6 +73,7 @@ def list_scans(as_json: bool, client: Client) -> None:
 @options.select
 @options.group
 @options.export_format
+@options.reason
 @wait
 @options.overwrite
 @options.server
@@ -77,6 +84,7 @@ def fetch(
     selection: dict[str, str],
     group: str | None,
     format: str | None,
+    reason: bool,
     wait: bool,
     overwrite: bool,
     client: Client,
@@ -96,7 +104,7 @@ def fetch(
     info = scan.info()
     if variable and out:
         selection |= {"group": group} if group else {}
-        scan.export(variable, out, format=format, overwrite=overwrite, **selection)
+        scan.export(variable, out, format=format, overwrite=overwrite, reason=reason, **selection)
     else:
         out = scan.download(out or Path(f"{scan_id}.zarr"), overwrite=overwrite)
     click.echo(f"Wrote {printable(out)}")
@@ -131,6 +139,24 @@ def delete(scan_id: str, client: Client) -> None:
     """Remove a scan and its results from the server."""
     client.scan(scan_id).delete()
     click.echo(f"Deleted {printable(scan_id)}")
+
+
+def _stored_info(path: Path, with_problems: bool) -> dict[str, Any]:
+    from lfresults.store.catalog import Catalog
+    from lfresults.store.verdicts import problems, stored_progress
+
+    catalog = Catalog(path)
+    progress, attributes = stored_progress(catalog), catalog.attributes
+    return {
+        "id": str(path),
+        "name": attributes["name"],
+        "status": "successful" if attributes["complete"] else "unfinished",
+        "progress": {"done": progress.done, "total": progress.total},
+        "points": progress.points,
+        "continued": progress.continued,
+        "reused": progress.reused,
+        "observables": json.loads(attributes["request"])["observables"],
+    } | ({"problems": problems(path)["problems"]} if with_problems else {})
 
 
 def _wait_for(scan: Scan) -> None:

@@ -13,7 +13,7 @@ from lfscan.terminal import printable
 if TYPE_CHECKING:
     import xarray as xr
 
-store = click.argument("store", type=click.Path(exists=True, path_type=Path))
+store = click.argument("store", type=options.EXISTING)
 variable = click.argument("variable", required=False)
 
 
@@ -24,6 +24,7 @@ variable = click.argument("variable", required=False)
 @options.select
 @options.group
 @options.export_format
+@options.reason
 @options.overwrite
 def export(
     store: Path,
@@ -32,17 +33,18 @@ def export(
     selection: dict[str, str],
     group: str | None,
     format: str | None,
+    reason: bool,
     overwrite: bool,
 ) -> None:
     """Write a variable as csv, dat, json, npy or netcdf.
 
     VARIABLE may be left out if the store holds only one.
     """
-    from service.exports import FORMATS
-    from service.selection import select
+    from lfresults.exports import FORMATS
+    from lfresults.selection import select
 
     dataset = _open(store, group)
-    selected = select(dataset, variable or _only_variable(dataset), selection.items())
+    selected = select(dataset, variable or _only_variable(dataset), selection.items(), reason)
     if out is None or str(out) == "-":
         if format in ("npy", "netcdf") and sys.stdout.isatty():
             raise click.UsageError(f"{format} is binary; name a file with --out")
@@ -80,7 +82,7 @@ def plot(
 
     VARIABLE may be left out if the store holds only one. `cuts` draws the complex √x plane.
     """
-    from service import plots
+    from lfresults import plots
 
     image_type = out.suffix.lower().lstrip(".") if out else "png"
     if image_type not in plots.IMAGE_TYPES:
@@ -95,15 +97,13 @@ def plot(
 
 
 def _open(store: Path, group: str | None) -> "xr.Dataset":
-    from service.sources import open_group
+    from lfresults.groups import open_group
 
-    if store.suffix.lower() == ".zip" and store.is_file():
-        raise click.UsageError(f"unzip {store} into a folder, and name that folder")
     return open_group(store, group)
 
 
 def _only_variable(dataset: "xr.Dataset") -> str:
-    from service.selection import observables_in
+    from lfresults.selection import observables_in
 
     names = observables_in(dataset)
     if len(names) != 1:

@@ -7,12 +7,11 @@ from pathlib import Path
 import numpy as np
 import xarray as xr
 
-from lfengine.observables import OBSERVABLES
-from lfengine.parameters import PARAMETERS
-from lfscan.cli.reports import counts
+from lfresults.groups import open_groups
+from lfresults.selection import Slice, flag_words, observables_in
+from lfresults.tables import POINT, model_of
+from lfscan.reports import counts
 from lfscan.terminal import aligned
-from service.selection import flag_words, observables_in
-from service.sources import open_groups
 
 Column = tuple[str, list[str]]
 
@@ -49,8 +48,9 @@ def with_error(value: complex, error: float) -> tuple[str, str]:
 def _section(dataset: xr.Dataset, most_rows: int) -> str:
     status = dataset["status"].compute()
     shown = min(most_rows, status.size)
-    fixed = [name for name in PARAMETERS if name in dataset.coords and not dataset[name].ndim]
-    lines = [", ".join(f"{name} = {dataset[name].item():.10g}" for name in fixed)]
+    point = Slice("status", dataset[["status"]])
+    fixed = sorted(point.fixed, key=point.rank)
+    lines = [", ".join(f"{_titled(dataset, name)} = {dataset[name].item():.10g}" for name in fixed)]
     if shown:
         columns = list(_columns(dataset, shown))
         rows = zip(*([title, *cells] for title, cells in columns), strict=True)
@@ -63,8 +63,9 @@ def _section(dataset: xr.Dataset, most_rows: int) -> str:
 
 
 def _columns(dataset: xr.Dataset, rows: int) -> Iterator[Column]:
-    for dim in map(str, dataset["status"].dims):
-        yield dim, _distinct_texts(_head(dataset, dim, rows).tolist())
+    point = Slice("status", dataset[["status"]])
+    for name in (name for dim in point.dims for name in (point.listed if dim == POINT else [dim])):
+        yield _titled(dataset, name), _distinct_texts(_head(dataset, name, rows).tolist())
     if "coupling" in dataset.coords:
         yield "πc", [f"{np.pi * value:.10g}" for value in _head(dataset, "coupling", rows)]
     for name in observables_in(dataset):
@@ -77,6 +78,11 @@ def _columns(dataset: xr.Dataset, rows: int) -> Iterator[Column]:
         yield "reason", reasons
 
 
+def _titled(dataset: xr.Dataset, name: str) -> str:
+    unit = dataset[name].attrs.get("units")
+    return f"{name} [{unit}]" if unit else name
+
+
 def _distinct_texts(values: list[float]) -> list[str]:
     texts = [f"{value:.10g}" for value in values]
     return texts if len(set(texts)) == len(set(values)) else list(map(repr, values))
@@ -84,12 +90,14 @@ def _distinct_texts(values: list[float]) -> list[str]:
 
 def _observable_columns(dataset: xr.Dataset, name: str, rows: int) -> Iterator[Column]:
     errors = _head(dataset, f"{name}_error", rows)
-    if OBSERVABLES[name].dims:
+    if model_of(dataset).observables[name].dims:
         largest = errors.reshape(rows, -1).max(axis=1)
         yield f"{name} error", ["-" if np.isnan(e) else f"≤ {e:.1e}" for e in largest]
         return
     values = _head(dataset, name, rows)
-    for title, factor in ({"c": 1.0, "πc": np.pi} if name == "coupling" else {name: 1.0}).items():
+    for title, factor in (
+        {"c": 1.0, "πc": np.pi} if name == "coupling" else {_titled(dataset, name): 1.0}
+    ).items():
         cells = list(map(with_error, (factor * values).tolist(), (factor * errors).tolist()))
         yield title, [value for value, _ in cells]
         yield "error", [error for _, error in cells]

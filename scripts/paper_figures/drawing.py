@@ -6,8 +6,8 @@ import numpy as np
 import xarray as xr
 from matplotlib.figure import Figure
 
-from service.plots.canvas import dress, prepare
-from service.plots.curves import PALETTE
+from lfresults.plots.canvas import dress, prepare
+from lfresults.plots.curves import PALETTE
 
 ALPHA = r"$\alpha$"
 PARTS = (("Re", np.real), ("Im", np.imag))

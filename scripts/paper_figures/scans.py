@@ -6,8 +6,8 @@ from pathlib import Path
 import xarray as xr
 
 from lfscan.request_file import read_request
-from worker.local import run_scan
-from worker.request import parse_request
+from lfworker.execution.local import run_scan
+from lfworker.request.checks import parse_request
 
 ROOT = Path(__file__).resolve().parents[2]
 

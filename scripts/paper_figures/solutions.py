@@ -5,9 +5,9 @@ import xarray as xr
 from matplotlib.figure import Figure
 
 from lfengine import SPM
+from lfresults.plots.curves import PALETTE
 from paper_figures.drawing import ALPHA, family, legend, panels, surface, surfaces
 from paper_figures.scans import scan
-from service.plots.curves import PALETTE
 
 _SQRT_T = r"$\sqrt{t} = 0.2 + {}i$"
 _MARKED_X, _MARKED_OMEGA = np.array([0.94, 11.0, 101.0]), [0.0, 0.5]

@@ -35,8 +35,10 @@ def test_public_names():
         "ScanFailed",
         "ServerError",
         "Unreachable",
+        "open_results",
         "plot",
         "read_request",
+        "run",
     ]
 
 

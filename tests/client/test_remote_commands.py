@@ -73,7 +73,7 @@ def test_a_continuation_reaches_python_the_export_and_the_table(command, client)
 
 
 def test_a_bad_request_exits_with_2(command):
-    result = command("submit", "-", input="parameters: {Beta: 0.5, mass: 1}", code=2)
+    result = command("submit", "-", input="parameters: {Betta: 0.5, mass: 1}", code=2)
     assert "did you mean 'beta'" in result.stderr
     assert not result.stdout
 

@@ -5,9 +5,9 @@ import json
 import numpy as np
 import xarray as xr
 
-from lfengine.observables import OBSERVABLES
-from lfengine.parameters import PARAMETERS
-from worker.status import Status
+from lfengine.scalar.observables import OBSERVABLES
+from lfengine.scalar.parameters import PARAMETERS
+from lfresults.status import Status
 
 CONVENTIONS = json.dumps({"units": "m = 1"})
 FLAGS = {"flag_values": list(range(6)), "flag_meanings": " ".join(s.word for s in Status)}

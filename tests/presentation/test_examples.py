@@ -7,16 +7,16 @@ from pathlib import Path
 import pytest
 
 from lfscan import read_request
-from worker.request import parse_request
+from lfworker.request.checks import parse_request
 
 ROOT = Path(__file__).parents[2]
 EXAMPLES = {path.name: read_request(path) for path in sorted(ROOT.glob("examples/*.yaml"))}
-ON_THE_PAGE = json.loads((files("service.web") / "static/examples.json").read_text("utf-8"))
+ON_THE_PAGE = json.loads((files("lfservice.web") / "static/examples.json").read_text("utf-8"))
 
 
 @pytest.mark.parametrize("example", [*EXAMPLES.values(), *ON_THE_PAGE], ids=lambda e: e["name"])
 def test_examples_are_valid_and_small(example):
-    assert parse_request(example).points <= 100
+    assert parse_request(example).size <= 100
 
 
 def test_the_published_example_has_the_published_points():

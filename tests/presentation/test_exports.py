@@ -9,10 +9,10 @@ import pandas as pd
 import pytest
 import xarray as xr
 
-from service.exports import FORMATS, columns
-from service.selection import select
+from lfresults.exports import FORMATS, columns
+from lfresults.selection import select
+from lfresults.status import Status
 from tests.presentation.datasets import made_up, spoil
-from worker.status import Status
 
 ALPHA, X = [-0.5, 0.1 + 0.2, 0.5], [0.0, 1.0]
 CASES = {

@@ -8,11 +8,11 @@ from matplotlib.figure import Figure
 import lfscan
 from lfengine.contour.cuts import geometry
 from lfengine.interaction.point import Point
-from lfengine.observables import OBSERVABLES
-from service import plots
-from service.selection import BadSelection
+from lfengine.scalar.observables import OBSERVABLES
+from lfresults import plots
+from lfresults.selection import BadSelection
+from lfresults.status import Status
 from tests.presentation.datasets import made_up, spoil
-from worker.status import Status
 
 GRID = {"alpha": [-0.5, 0, 0.5], "x": [0, 1.0], "omega": [0, 1.0], "order": [0, 1], "node": [0, 1]}
 MASSES = np.linspace(0.1, 1.9, 15)
@@ -25,7 +25,7 @@ def texts(figure):
 @pytest.mark.parametrize("name", OBSERVABLES)
 def test_every_observable_has_a_plot_with_its_label(name):
     grid = {dim: GRID[dim] for dim in OBSERVABLES[name].dims}
-    figure = lfscan.plot(made_up(name, beta=0.5, binding=[0.1, 1.0], **grid), name)
+    figure = lfscan.plot(made_up(name, beta=[0.5, 1.0], **grid), name)
     assert figure.axes[0].get_ylabel().endswith(OBSERVABLES[name].label)
     assert plots.render(figure, "png", dpi=20).startswith(b"\x89PNG")
 

@@ -3,7 +3,7 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from service.selection import BadSelection, UnknownVariable, blocks, observables_in, select
+from lfresults.selection import BadSelection, UnknownVariable, blocks, observables_in, select
 from tests.presentation.datasets import made_up
 
 DATA = made_up(

@@ -8,8 +8,8 @@ from importlib.resources import files
 import pandas as pd
 import pytest
 
+from lfworker.request.checks import parse_request
 from tests.harness import PATIENCE
-from worker.request import parse_request
 
 playwright = pytest.importorskip("playwright.sync_api", reason="the web page needs playwright")
 expect = playwright.expect
@@ -97,7 +97,7 @@ def test_errors_stand_beside_their_fields(page):
 
 
 def test_the_form_sends_each_example_unchanged(page):
-    examples = json.loads((files("service.web") / "static/examples.json").read_text("utf-8"))
+    examples = json.loads((files("lfservice.web") / "static/examples.json").read_text("utf-8"))
     for example in examples:
         page.select_option("[name=example]", label=example["name"])
         with page.expect_request("**/v1/scans?dry_run=true") as sent:

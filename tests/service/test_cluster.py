@@ -1,19 +1,23 @@
 """The service joined to a scheduler and workers that are started on their own."""
 
-import datetime
-import ipaddress
+import contextlib
 import json
+import os
+import shutil
+import signal
+import sys
+import time
+from pathlib import Path
 
+import psutil
 import pytest
-from cryptography import x509
-from cryptography.hazmat.primitives import hashes, serialization
-from cryptography.hazmat.primitives.asymmetric import ec
 
 from tests.faults import Faults
-from tests.harness import Scheduler, Server, Worker
+from tests.harness import LFSCAN, Process, Scheduler, Server, Worker, free_port, wait_for
 from tests.scans import assert_same_results, finished_masses
 from tests.service.test_control import stalled_halfway
 
+ROOT = Path(__file__).parents[2]
 POINT = {"parameters": {"beta": 1, "mass": 1}}
 
 OTHER_VERSION = """
@@ -22,12 +26,12 @@ lfengine.NUMERICS_VERSION += 1
 """
 NO_LFSCAN = """
 import sys
-sys.modules["worker.tasks"] = None
+sys.modules["lfworker.tasks.batch"] = None
 """
 OTHER_FILESYSTEM = """
-import worker.tasks
-from worker.store.lease import Lease
-worker.tasks.Lease = lambda root, token: Lease(root.parent / "not-mounted", token)
+from lfworker.store.lease import Lease
+from lfworker.tasks import batch
+batch.Lease = lambda root, token: Lease(root.parent / "not-mounted", token)
 """
 
 
@@ -100,28 +104,87 @@ def test_an_unfit_worker_fails_the_scan_with_the_cause(cluster, tmp_path):
         assert server.ended(scan_id)["points"]["ok"] == 1
 
 
-def tls_settings(folder):
-    key = ec.generate_private_key(ec.SECP256R1())
-    name = x509.Name.from_rfc4514_string("CN=lfscan-test")
-    now, day = datetime.datetime.now(datetime.UTC), datetime.timedelta(days=1)
-    loopback = x509.SubjectAlternativeName([x509.IPAddress(ipaddress.ip_address("127.0.0.1"))])
-    builder = x509.CertificateBuilder(name, name, key.public_key(), 1, now - day, now + day)
-    certificate = builder.add_extension(loopback, critical=False).sign(key, hashes.SHA256())
-    pem = serialization.Encoding.PEM
-    secret = key.private_bytes(pem, serialization.PrivateFormat.PKCS8, serialization.NoEncryption())
-    file = folder / "cluster.pem"
-    file.write_bytes(certificate.public_bytes(pem) + secret)
-    keys = ["CA_FILE", "SCHEDULER__CERT", "WORKER__CERT", "CLIENT__CERT"]
-    settings = {f"DASK_DISTRIBUTED__COMM__TLS__{key}": file for key in keys}
-    return settings | {"DASK_DISTRIBUTED__COMM__REQUIRE_ENCRYPTION": True}
+@pytest.fixture(scope="module")
+def plugin(tmp_path_factory):
+    return shutil.copy(ROOT / "examples/vertex.py", tmp_path_factory.mktemp("plugin"))
 
 
-def test_a_cluster_with_tls(tmp_path):
-    env = tls_settings(tmp_path)
+def test_a_worker_needs_the_same_plugin(cluster, plugin, tmp_path):
+    scheduler, _ = cluster
+    edited = tmp_path / "edited.py"
+    edited.write_text(Path(plugin).read_text() + "# edited\n")
+    request = {"model": "vertex", "parameters": {"beta": 0.5, "cutoff": 2, "mass": 1.9}}
+    server = Server(tmp_path, scheduler=scheduler.address)
+    server.command += ["--plugin", plugin]
+    with server:
+        scan_id = server.submit(request)
+        for preload, words in [
+            ([], "lacks the model vertex"),
+            ([str(edited)], "has version 1+"),
+            ([plugin], ""),
+        ]:
+            server.wait_for_workers(0)
+            server.act(scan_id, "resume")
+            env = {"DASK_DISTRIBUTED__WORKER__PRELOAD": json.dumps(preload)}
+            with Worker(tmp_path, scheduler.address, env=env):
+                scan = server.ended(scan_id)
+            assert words in (scan["error"] or "")
+        assert scan["points"]["ok"] == 1
+
+
+FAKE_SBATCH = """#!/bin/bash
+timeout -s KILL "$(cat lifetime)" bash "$1" >>jobs.log 2>&1 &
+echo "Submitted batch job $!" | tee -a submitted
+"""
+
+
+def test_the_slurm_recipe_replaces_expired_jobs_and_shows_no_pages(tmp_path):
+    port, recipe = free_port(), (ROOT / "examples/slurm.py").read_text()
+    small = {
+        "JOBS = 4": "JOBS = 1",
+        "CORES = 16": "CORES = 2",
+        "8786": str(port),
+        "sleep(30)": "sleep(0.2)",
+    }
+    small |= {
+        "socket.gethostname()": '"127.0.0.1"',
+        '"--no-dashboard",': '"--no-dashboard", "--host", "127.0.0.1",',
+    }
+    for old, new in small.items():
+        assert old in recipe
+        recipe = recipe.replace(old, new)
+    for name, text in {
+        "recipe.py": recipe,
+        "sbatch": FAKE_SBATCH,
+        "scancel": "#!/bin/sh\n",
+        "lifetime": "300",
+    }.items():
+        (tmp_path / name).write_text(text)
+        (tmp_path / name).chmod(0o755)
+    secure = [*LFSCAN, "secure", tmp_path / "tls"]
+    env = {"PATH": f"{tmp_path}{os.pathsep}{os.environ['PATH']}"}
+    server = Server(tmp_path, scheduler=f"tls://127.0.0.1:{port}")
+    server.command = [*map(str, secure), *server.command]
+
+    def jobs():
+        return [int(line.split()[-1]) for line in (tmp_path / "submitted").read_text().splitlines()]
+
     with (
-        Scheduler(tmp_path, protocol="tls", env=env) as scheduler,
-        Worker(tmp_path, scheduler.address, env=env),
-        Server(tmp_path, scheduler=scheduler.address, env=env) as server,
+        Process([*secure, sys.executable, "recipe.py"], tmp_path / "recipe.log", env) as slurm,
+        server,
     ):
-        assert server.finish(POINT)["points"]["ok"] == 1
-    assert "Register worker addr: tls://" in scheduler.output
+        try:
+            server.wait_for_workers(2)
+            assert {
+                c.laddr.ip
+                for c in psutil.Process(slurm.popen.pid).net_connections()
+                if c.status == "LISTEN"
+            } == {"127.0.0.1"}
+            time.sleep(0.5)
+            os.killpg(jobs()[0], signal.SIGKILL)
+            wait_for(lambda: len(jobs()) == 2, "a second job")
+            assert server.finish(POINT)["points"]["ok"] == 1
+        finally:
+            for job in jobs():
+                with contextlib.suppress(ProcessLookupError):
+                    os.killpg(job, signal.SIGKILL)

@@ -10,11 +10,11 @@ import numpy as np
 import pytest
 import xarray as xr
 
-from service.data_folder import open_manager
+from lfresults.errors import ScanError
+from lfresults.store.dataset import open_results
+from lfservice.data_folder import open_manager
+from lfworker.request.limits import Limits
 from tests.harness import Server
-from worker.errors import ScanError
-from worker.limits import Limits
-from worker.store import open_results
 
 ARCHIVE = Path(__file__).parents[1] / "data" / "format-1.zip"
 

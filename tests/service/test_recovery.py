@@ -7,11 +7,12 @@ import subprocess
 import psutil
 import pytest
 
+from lfresults.store.dataset import open_results
+from lfresults.store.verdicts import problems
 from tests.faults import Faults
 from tests.harness import Process, Server, wait_for
-from tests.scans import assert_same_results, compute_here, finished_masses, leftovers
+from tests.scans import assert_same_results, compute_here, couplings, finished_masses, leftovers
 from tests.service.test_control import ONE_POINT, let_held_tasks_end, stalled_halfway
-from worker.store import open_results, problems
 
 CONTINUED = {
     "parameters": {
@@ -34,7 +35,7 @@ def test_a_killed_worker_costs_nothing(server, faults, long_request, undisturbed
 
 
 def test_a_killed_service_computes_only_what_is_missing(server, faults, long_request, undisturbed):
-    cancelled = server.act(stalled_halfway(server, faults, long_request | {"name": "x"}), "cancel")
+    cancelled = server.act(stalled_halfway(server, faults, couplings(6, name="x")), "cancel")
     # Its tasks would otherwise run into the next hold, and could block both workers.
     let_held_tasks_end(server, faults)
     faults.reset()
@@ -147,7 +148,7 @@ def test_a_server_tidies_up_what_a_kill_left_half_done(server):
     server.kill()
     scans = server.data / "scans"
     server.store(doomed).rename(scans / f".deleting-{doomed}")
-    server.store(homeless).rename(scans / ".creating-0123")
+    (server.store(homeless) / "zarr.json").rename(server.store(homeless) / ".creating")
     with contextlib.closing(sqlite3.connect(server.data / "registry.sqlite")) as database, database:
         database.execute("UPDATE scans SET status = 'accepted' WHERE id = ?", [homeless])
     server.start()

@@ -7,8 +7,8 @@ import pytest
 import xarray as xr
 
 import lfengine
+from lfresults.store.dataset import open_results
 from tests.scans import assert_same_results, flip_a_bit
-from worker.store import open_results
 
 SMALL = {"name": "β <b>", "parameters": {"beta": 0.5, "binding": [0.1, 1.0]}}
 

@@ -4,10 +4,10 @@ import stat
 
 import pytest
 
-from service.security import Access
-from service.server import serve
+from lfresults.errors import ScanError
+from lfservice.security import Access
+from lfservice.server import serve
 from tests.harness import Server
-from worker.errors import ScanError
 
 POINT = {"parameters": {"beta": 1, "mass": 1}}
 TOKEN = "a-token-for-the-tests"

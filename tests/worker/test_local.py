@@ -3,13 +3,13 @@ import signal
 
 import pytest
 
+from lfresults.errors import ScanError
+from lfresults.store.dataset import open_results
+from lfworker.execution.local import run_scan
+from lfworker.request.checks import parse_request
 from tests.faults import Faults
 from tests.harness import LFSCAN, Process, Scheduler, Worker, free_port, wait_for
 from tests.scans import assert_same_results, compute_here, couplings, finished_masses, leftovers
-from worker.errors import ScanError
-from worker.local import run_scan
-from worker.request import parse_request
-from worker.store import open_results
 
 POINT = {"parameters": {"beta": 1, "mass": 1}}
 OTHER = {"parameters": {"beta": 2, "mass": 1}}

@@ -7,10 +7,10 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from lfengine.continuation import SUPPORT_COUNT
-from worker.local import dry_run
-from worker.plan import Batch, make_plan
-from worker.request import parse_request
-from worker.tiling import Tiling
+from lfresults.store.tiling import Tiling
+from lfworker.planning.forecast import dry_run
+from lfworker.planning.plan import Batch, make_plan
+from lfworker.request.checks import parse_request
 
 
 def span(num):

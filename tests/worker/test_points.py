@@ -8,9 +8,10 @@ import numpy as np
 import pytest
 
 import lfengine
-from lfengine.observables import OBSERVABLES
+from lfengine.scalar.observables import OBSERVABLES
+from lfresults.store.dataset import open_results
+from lfresults.store.verdicts import problems
 from tests.scans import compute_here
-from worker.store import open_results, problems
 
 GRID = {"alpha": [-0.5, 0.0, 0.5], "x": [0.0, 1.0], "omega": [0.0, 0.5], "order": [0, 2]}
 GRID["q2"] = [0.0, 1.0]
@@ -33,8 +34,12 @@ def scan(tmp_path):
 def test_every_observable_is_stored_as_the_engine_gives_it(scan):
     data = scan({"beta": [1.0], "binding": 1.0, "epsilon": 0.2}, observables=list(OBSERVABLES))
     state = lfengine.solve(beta=1.0, binding=1.0, epsilon=0.2)
+    assert (data["binding"], data["binding_error"]) == (1, 0)
     for name, observable in OBSERVABLES.items():
-        estimate = observable.evaluate(state, GRID)
+        if name == "binding":
+            continue
+        estimate = observable.evaluate(state, data.coords)
+        assert words(data[f"{name}_status"]) == ["ok" if estimate.ok else "imprecise"]
         assert data[name].dims == data[f"{name}_error"].dims == ("beta", *observable.dims)
         assert data[name].dtype == (complex if observable.always_complex else float)
         np.testing.assert_array_equal(data[name][0], estimate.value)
@@ -116,6 +121,7 @@ def test_the_worst_observable_sets_the_status_and_the_others_are_kept(
     data = scan({"beta": 1, "mass": 1}, observables=["coupling", "pda", "moments"])
     assert words(data["status"]) == status
     assert reason in data["reason"].item()
+    assert (words(data["pda_status"]), words(data["coupling_status"])) == (status, "ok")
     assert data["pda"].notnull().all() == is_kept
     assert data["coupling"].notnull() & data["moments"].notnull().all()
 
@@ -135,7 +141,7 @@ from dataclasses import replace
 from pathlib import Path
 
 import lfengine
-from lfengine.observables import OBSERVABLES
+from lfengine.scalar.observables import OBSERVABLES
 
 OBSERVABLES["twin"] = replace(OBSERVABLES["pda"], name="twin")
 lfengine.BoundState.twin = lfengine.BoundState.pda

@@ -1,19 +1,23 @@
+import os
+import sys
+
 import numpy as np
 import pytest
 from distributed import Client, SchedulerPlugin
 
 import lfengine
 from lfengine.continuation import SUPPORT_COUNT
+from lfresults.store.dataset import open_results
+from lfresults.store.verdicts import problems
+from lfworker.execution.job import Job
+from lfworker.execution.local import run_scan
+from lfworker.planning.plan import Batch
+from lfworker.request.checks import parse_request
+from lfworker.request.limits import Limits
+from lfworker.tasks.batch import VERSION, run_batch
 from tests.harness import Scheduler, Worker
 from tests.scans import assert_same_results, compute_here, flip_a_bit
 from tests.worker.test_points import words
-from worker.job import Job
-from worker.limits import Limits
-from worker.local import run_scan
-from worker.plan import Batch
-from worker.request import parse_request
-from worker.store import open_results, problems
-from worker.tasks import VERSION, run_batch
 
 ALPHA = [-0.5, 0.0, 0.5]
 PHYSICAL = {
@@ -93,11 +97,11 @@ class Dependencies(SchedulerPlugin):
 
 
 @pytest.fixture(scope="module")
-def physical(tmp_path_factory, request):
+def physical(tmp_path_factory):
     """The store, and the dependencies that the scheduler saw."""
     folder = tmp_path_factory.mktemp("physical")
     with (
-        Scheduler(folder, env={"PYTHONPATH": request.config.rootpath}) as scheduler,
+        Scheduler(folder, env={"PYTHONPATH": os.pathsep.join(sys.path)}) as scheduler,
         Worker(folder, scheduler.address),
         Client(scheduler.address, set_as_default=False) as client,
     ):

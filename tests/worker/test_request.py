@@ -6,12 +6,12 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import lfengine
-from lfengine.observables import AXES, OBSERVABLES
-from lfengine.parameters import PARAMETERS
-from worker.errors import ScanError
-from worker.limits import Limits
-from worker.local import dry_run
-from worker.request import InvalidRequest, parse_request
+from lfengine.scalar.observables import OBSERVABLES
+from lfengine.scalar.parameters import AXES, PARAMETERS
+from lfresults.errors import InvalidRequest, ScanError
+from lfworker.planning.forecast import dry_run
+from lfworker.request.checks import parse_request
+from lfworker.request.limits import Limits
 
 POINT = {"beta": 0.5, "mass": 1}
 SQRT_T = {"beta": 4, "sqrt_t_re": 0.2, "sqrt_t_im": [0.1, 0.2]}
@@ -45,7 +45,7 @@ def first_fault(data, limits=None):
         ({"paramters": POINT}, "paramters", "did you mean 'parameters'"),
         (request(beta=1), "beta", "belongs under parameters"),
         (request(parameters=POINT | {"tolerance": 1}), "parameters.tolerance", "top level"),
-        (request(parameters={"Beta": 1, "mass": 1}), "parameters.Beta", "did you mean 'beta'"),
+        (request(parameters={"Betta": 1, "mass": 1}), "parameters.Betta", "did you mean 'beta'"),
         (request(parameters={"mass": 1}), "parameters.beta", "needs"),
         (request(parameters={"beta": 1}), "parameters", "exactly one of"),
         (request(parameters=POINT | {"binding": 1}), "parameters", "exactly one of"),
@@ -59,7 +59,7 @@ def first_fault(data, limits=None):
         (with_beta(float("nan")), "parameters.beta", "finite"),
         (with_beta([1, float("inf")]), "parameters.beta", "entry 2 must be a finite"),
         (with_beta(True), "parameters.beta", "not true"),
-        (with_beta("0.5"), "parameters.beta", "without quotes"),
+        (with_beta("0.5 GeV"), "parameters.beta", "without units"),
         (with_beta("0,5"), "parameters.beta", "decimals with a point"),
         (with_beta(10**400), "parameters.beta", "too large"),
         (with_beta([]), "parameters.beta", "empty"),
@@ -72,15 +72,15 @@ def first_fault(data, limits=None):
         (with_beta(span(0)), "parameters.beta.num", "1"),
         (with_beta(span(2.5)), "parameters.beta.num", "whole number"),
         (with_beta(span(True)), "parameters.beta.num", "whole number"),
-        (with_beta(span(2, step=1)), "parameters.beta.step", "unknown key"),
-        (request(observables=["PDA"]), "observables", "did you mean 'pda'"),
+        (with_beta(span(2, step=1)), "parameters.beta", "either num or step"),
+        (request(observables=["pdaa"]), "observables", "did you mean 'pda'"),
         (request(observables=[]), "observables", "empty"),
         (request(method="nakanishy"), "method", "did you mean 'nakanishi'"),
         (request(grid={"alpha": [2]}), "grid.alpha", "between -1 and 1"),
         (request(grid={"alfa": [0]}), "grid.alfa", "did you mean 'alpha'"),
         (request(tolerance=0), "tolerance", "greater than 0"),
-        (request(verify="yes"), "verify", "true or false"),
-        (request(name=7), "name", "text"),
+        (request(verify="maybe"), "verify", "true or false"),
+        (request(name=[7]), "name", "text"),
         (request(name="a\nb"), "name", "one line"),
         (request(name="\ud800"), "name", ""),
         (request(**{"\ud800": 1}), "request", "Unicode"),
@@ -104,9 +104,9 @@ def test_a_fault_is_named_with_its_field(data, field, words):
 
 
 def test_values_without_a_bound_state_are_left_to_the_points():
-    assert parse_request(request(parameters={"beta": 1, "mass": [2, 5]})).points == 2
-    assert parse_request(request(parameters={"beta": 1, "binding": [-1, 0, 3]})).points == 3
-    assert parse_request(request(parameters={"beta": 1, "coupling": [-1, 1e9]})).points == 2
+    assert parse_request(request(parameters={"beta": 1, "mass": [2, 5]})).size == 2
+    assert parse_request(request(parameters={"beta": 1, "binding": [-1, 0, 3]})).size == 3
+    assert parse_request(request(parameters={"beta": 1, "coupling": [-1, 1e9]})).size == 2
 
 
 def test_the_default_observable_is_what_the_request_does_not_give():
@@ -215,7 +215,7 @@ def test_shared_and_circular_aliases_cannot_run_away():
 
 def test_limits_come_from_the_environment(monkeypatch):
     monkeypatch.setenv("LFSCAN_MAX_POINTS", "1e1")
-    assert parse_request(with_beta(span(10))).points == 10
+    assert parse_request(with_beta(span(10))).size == 10
     assert "the limit is 10" in first_fault(with_beta(span(11)))["message"]
     monkeypatch.setenv("LFSCAN_MAX_POINTS", "many")
     with pytest.raises(ScanError, match="LFSCAN_MAX_POINTS must be a whole number"):

@@ -8,14 +8,15 @@ import pytest
 import xarray as xr
 
 import lfengine
+from lfresults.errors import DamagedStore, ScanError
+from lfresults.store.dataset import open_results
+from lfresults.store.verdicts import problems
+from lfworker.execution.job import Job
+from lfworker.request.checks import parse_request
+from lfworker.request.limits import Limits
+from lfworker.store.lease import Lease
+from lfworker.tasks.batch import VERSION, run_batch
 from tests.scans import assert_same_results, compute_here, couplings, flip_a_bit, order
-from worker.errors import DamagedStore, ScanError
-from worker.job import Job
-from worker.limits import Limits
-from worker.request import parse_request
-from worker.store import open_results, problems
-from worker.store.lease import Lease
-from worker.tasks import VERSION, run_batch
 
 REQUEST = couplings(3)
 
@@ -45,7 +46,7 @@ def mend(root):
     job = opened_job(root)
     missing = list(job.missing())
     for batch in missing:
-        job.record(batch, run_batch(VERSION, job.order(batch))["counts"])
+        job.record(batch, run_batch(VERSION, job.order(batch)))
     job.complete()
     job.close()
     return [batch.number for batch in missing]
@@ -148,7 +149,8 @@ def test_a_repeated_task_computes_nothing(store, monkeypatch):
     monkeypatch.delattr(lfengine, "solve")
     task = order(Lease.take(store), (0, 0))
     assert run_batch(VERSION, task) == {
-        "counts": {"ok": opened_job(store).plan.tilings[0].chunk[0]}
+        "counts": {"ok": opened_job(store).plan.tilings[0].chunk[0]},
+        "reused": 0,
     }
 
 
@@ -160,8 +162,8 @@ def test_a_task_of_an_earlier_run_cannot_write(empty):
 
 
 def test_a_newer_format_is_refused(store):
-    edit_attributes(store, format_version=2)
-    with pytest.raises(ScanError, match=r"store format 2.*upgrade"):
+    edit_attributes(store, format_version=3)
+    with pytest.raises(ScanError, match=r"store format 3.*upgrade"):
         open_results(store)
 
 

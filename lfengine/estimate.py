@@ -1,4 +1,0 @@
-"""Old names, until the platform reads each model's own tables."""
-
-# ruff: noqa
-from lfengine.core.estimate import Estimate

@@ -1,0 +1,95 @@
+"""The binary formats: NumPy's npy and netCDF-4."""
+
+import io
+import json
+from collections.abc import Iterator, Mapping
+from typing import Any
+
+import h5netcdf
+import h5py
+import numpy as np
+
+from lfresults.exports.columns import Column, pieces, row_blocks, table_columns, value_columns
+from lfresults.selection import Slice
+
+_PIECE_BYTES = 2**20
+# Rows are filled column by column, so as many at a time as stay in the processor's cache.
+_ROWS_AT_ONCE = 2048
+
+
+def write_npy(selected: Slice) -> Iterator[bytes]:
+    """One structured array in the shape of the slice, with a field for each column."""
+    columns = table_columns(selected)
+    dtype = np.dtype([(column.name, _field(selected, column)) for column in columns])
+    header = io.BytesIO()
+    description = np.lib.format.dtype_to_descr(dtype)
+    np.lib.format.write_array_header_1_0(
+        header, {"descr": description, "fortran_order": False, "shape": selected.shape}
+    )
+    yield header.getvalue()
+    for shape, block in row_blocks(selected, columns):
+        table = np.empty(shape, dtype)
+        lines, flat = (
+            table.reshape(-1),
+            [np.broadcast_to(v, shape).reshape(-1) if v.size > 1 else v.item() for v in block],
+        )
+        for first in range(0, lines.size, _ROWS_AT_ONCE):
+            part = slice(first, first + _ROWS_AT_ONCE)
+            for column, values in zip(columns, flat, strict=True):
+                lines[column.name][part] = (
+                    values[part] if isinstance(values, np.ndarray) else values
+                )
+        yield table.tobytes()
+
+
+def _field(selected: Slice, column: Column) -> np.dtype:
+    """Text gets the width of its longest entry, since objects would need pickle."""
+    if (dtype := column.dtype(selected)).kind != "O":
+        return dtype
+    widths = (max(map(len, np.ravel(values))) for _, values in pieces(selected, column))
+    return np.dtype(f"U{max(1, *widths)}")
+
+
+def write_netcdf(selected: Slice) -> Iterator[bytes]:
+    """HDF5 seeks while it writes, and a failed write can crash it. So it writes into memory."""
+    content = io.BytesIO()
+    with h5netcdf.File(content, "w") as file:
+        file.dimensions = dict(zip(selected.dims, selected.shape, strict=True))
+        file.attrs.update(_flat(selected.data.attrs))
+        others = [str(name) for name in selected.data.coords if name not in selected.dims]
+        for name in map(str, selected.data.coords):
+            _add(file, selected, Column(name, name))
+        for column in value_columns(selected):
+            variable = _add(file, selected, column)
+            if others:
+                variable.attrs["coordinates"] = " ".join(others)
+    content.seek(0)
+    yield from iter(lambda: content.read(_PIECE_BYTES), b"")
+
+
+def _add(file: h5netcdf.File, selected: Slice, column: Column) -> Any:
+    dims = tuple(map(str, selected.data[column.source].dims))
+    dtype = column.dtype(selected)
+    variable = file.create_variable(
+        column.name, dims, h5py.string_dtype() if dtype.kind == "O" else dtype
+    )
+    variable.attrs.update(_flat(column.attrs(selected)))
+    if "flag_values" in variable.attrs:
+        variable.attrs["flag_values"] = variable.attrs["flag_values"].astype(variable.dtype)
+    for index, values in pieces(selected, column):
+        variable[tuple(index.get(dim, slice(None)) for dim in dims)] = values
+    return variable
+
+
+def _flat(attrs: Mapping[Any, Any]) -> dict[str, Any]:
+    """netCDF has no nested attributes, so those become JSON text."""
+    return {key: _attribute(value) for key, value in attrs.items() if value is not None}
+
+
+def _attribute(value: Any) -> Any:
+    if isinstance(value, str):
+        return value.replace("\0", "\\0").encode(errors="backslashreplace").decode()
+    items = value if isinstance(value, list | np.ndarray) else [value]
+    if len(items) and all(isinstance(v, int | float | np.number) for v in items):
+        return np.asarray(value) + 0
+    return json.dumps(value)
