@@ -18,6 +18,8 @@ from lfengine.structure.schwinger import SchwingerWeight
 
 # e^−λA is dropped from here on.
 _NEGLIGIBLE = 45.0
+# In t. Below it the trapezoid errs less than the difference does.
+_CLOSE = 1e-5
 
 
 class Density:
@@ -60,17 +62,20 @@ class Density:
 
     def _factor(self, side: int, time: np.ndarray) -> Factor:
         """η ∂ψ₋/∂p for the side of the larger ξ, and ψ₊ for the other."""
-        at, dy = self._rules.beside(self._at.t.item(), side, self._span)
-        gap = self._gap(at)
+        distance, dt = self._rules.beside(self._at.t.item(), side, self._span)
+        at = self._weight.map.shares(self._at.t + side * distance)
+        gap = self._gap(at, distance)
         length = time / gap[:, None]
         weights = (self._weight.derivative if side > 0 else self._weight.values)(at, length)
-        return Factor(
-            at.spectator, gap, weights * (dy / gap)[:, None] * length * self._damped(length)
-        )
+        weights *= (at.slope * dt / gap)[:, None] * length * self._damped(length)
+        return Factor(at.spectator, gap, weights)
 
-    def _gap(self, other: Shares) -> np.ndarray:
-        """|y − η|, in a form that keeps its digits at both ends."""
-        return np.asarray(abs(self._eta * other.struck - self._xi * other.spectator))
+    def _gap(self, other: Shares, distance: np.ndarray) -> np.ndarray:
+        """|y − η|, in forms that keep its digits at both ends, and when it is tiny."""
+        difference = abs(self._eta * other.struck - self._xi * other.spectator)
+        return np.where(
+            distance < _CLOSE, distance * (self._at.slope + other.slope) / 2, difference
+        )
 
     def _damped(self, length: np.ndarray) -> np.ndarray:
         exponent = length * self._offset

@@ -27,8 +27,10 @@ _FEWEST_DIGITS, _MOST_DIGITS = 5.0, 12.0
 _LOST_TO_NODES = 1.5
 # The cost grows like the fourth power of digits × ln(range of scales). Here it is some seconds.
 _MOST_EFFORT = 330.0
-# Of the largest change of ψ between two levels: what the finer one is taken to keep at least.
+# Of the largest change of ψ between two levels. A finer solution can be hardly any better.
 _KEPT_DRIFT = 0.7
+# What the rules leave at worst, in units of their last digit.
+_WORST_RULE = 2.0
 # No x or Q² beyond this is resolved. All distributions fall, so their value here bounds them.
 _HARDEST = 1e12
 _PROBE = np.linspace(-0.9, 0.9, 10)
@@ -89,7 +91,9 @@ class StructureRoute:
         def compare(rough: tuple[Level, np.ndarray], fine: tuple[Level, np.ndarray]) -> Estimate:
             level, (value, size) = fine[0], np.moveaxis(fine[1], -1, 0)
             drift = _drift(rough[0].solution, level.solution, alpha, x + q2)
-            floor = _KEPT_DRIFT * drift + 10**-level.digits + 6 * level.solution.residual
+            floor = (
+                _KEPT_DRIFT * drift + _WORST_RULE * 10**-level.digits + 6 * level.solution.residual
+            )
             lost = "the Nakanishi grid does not single out this state" * (
                 level.solution.residual >= 1
             )

@@ -10,21 +10,19 @@ from math import log
 
 import numpy as np
 
-from lfengine.structure.fractions import FractionMap, Shares
+from lfengine.structure.fractions import FractionMap
 
 Rule = tuple[np.ndarray, np.ndarray]
 
 # After the integral over time, the gap between fractions takes steps this much longer.
 _GAP_STEP = 1.45
 # Gaps far below the wave function's scales weigh little, so the tail may start this early.
-_GAP_SPAN = 0.7
+_EARLY_TAIL = 2.5
 # For each digit: the length over which a tail's steps grow by e, and where they start to.
 _TAPER = 0.4
 # dξ times a density vanishes like this power of ξη.
 _END_POWER = 4
 _FEWEST_DIGITS = 3.5
-# A fraction this close to another could round onto it.
-_LEAST_GAP = 1e-14
 
 
 @dataclass(frozen=True)
@@ -46,15 +44,13 @@ class Rules:
         u, du = _tapered(-round(span), log(2.3 * self.digits + 10), self._step, self.digits, (1, 0))
         return np.exp(u), np.exp(u) * du
 
-    def beside(self, t: float, side: int, span: float) -> tuple[Shares, np.ndarray]:
-        """The fractions above t or those below it, crowded towards it, and their measure."""
+    def beside(self, t: float, side: int, span: float) -> Rule:
+        """Distances in t to the fractions above or below, crowded towards 0, and their measure."""
         length = max(self.map.high - t if side > 0 else t - self.map.low, 0)
-        low, step = -round(_GAP_SPAN * span), _GAP_STEP * self._step
-        v, dv = _tapered(low, round(length), step, self.digits, (1, 2))
-        gap = np.logaddexp(0, v)
-        kept = gap > _LEAST_GAP * (1 + abs(t))
-        shares = self.map.shares(t + side * gap[kept])
-        return shares, shares.slope * (dv / (1 + np.exp(-v)))[kept]
+        low, step = -round(span - min(span / 3, _EARLY_TAIL)), _GAP_STEP * self._step
+        # Either end vanishes like y dy, but a large Q² takes a power from y → 0.
+        v, dv = _tapered(low, round(length), step, self.digits, (1, 1 if side > 0 else 2))
+        return np.logaddexp(0, v), dv / (1 + np.exp(-v))
 
     @property
     def _step(self) -> float:

@@ -21,6 +21,7 @@ from lfengine.scalar.model import LADDER
 from scripts.calibration.double_sum import Fitted, Massless
 from scripts.calibration.draws import Draw
 from scripts.calibration.euclidean_checks import Euclidean
+from scripts.calibration.structure_draws import beyond, contour, grid_axis, in_domain
 
 _PROJECTED = ("pdf", "pdf_moments", "tmd")
 _NAMES = ("form_factor", "valence_form_factor", "squared_radius", *_PROJECTED, "gpd")
@@ -40,33 +41,6 @@ class Check(NamedTuple):
     detail: str = ""
 
 
-def in_domain(draw: Draw) -> dict[str, Any]:
-    beta = draw.one_of(0.0, 10.0, draw.decades(-2, 1), draw.decades(-1, 1), draw.between(0, 10))
-    second = {"mass": draw.between(beta, 10), "weight": draw.one_of(-0.9, draw.between(-0.9, 2))}
-    epsilon = draw.one_of(0.0, draw.one_of(-0.6, 0.6), draw.between(-0.6, 0.6))
-    return ({"exchanges": [{"mass": beta}, second]} if draw.chance(0.25) else {"beta": beta}) | {
-        "binding": draw.one_of(0.01, 2.0, 2 * draw.decades(-2.3, 0), draw.between(1.2, 2)),
-        "epsilon": epsilon,
-        "state": draw.one_of(1, 1, 2, 3, 4) * draw.chance(0.3),
-    }
-
-
-def beyond(draw: Draw) -> dict[str, Any]:
-    real = [{"mass": entry["mass"], "weight": entry["weight"]} for entry in draw.exchanges()]
-    model = {"exchanges": real} if draw.chance(0.3) else {"beta": draw.exchanged_mass()}
-    mass = draw.one_of(draw.decades(-7, 0), 2 - draw.decades(-5, 0), draw.between(0, 2))
-    return model | draw.constituents() | {"mass": mass, "tolerance": draw.tolerance()}
-
-
-def contour(draw: Draw) -> dict[str, Any]:
-    arguments = in_domain(draw) | {"method": "contour", "state": int(draw.chance(0.15))}
-    height = 1 - max(arguments.pop("binding"), 0.1) / 2
-    if draw.chance(0.4):
-        return arguments | {"mass": 2 * height}
-    tolerance = draw.decades(-5, -1) if draw.chance(0.3) else None
-    return arguments | {"sqrt_t": complex(draw.between(0.1, 0.6), height), "tolerance": tolerance}
-
-
 def checks(sample: Callable[[Draw], dict[str, Any]], seed: int, index: int) -> Iterator[Check]:
     draw = Draw(seed, index)
     arguments = sample(draw)
@@ -75,22 +49,11 @@ def checks(sample: Callable[[Draw], dict[str, Any]], seed: int, index: int) -> I
     sharp = lfengine.solve(**arguments | {"tolerance": sharpest, "method": "auto"})
     for name in _PROJECTED if sample is contour else _NAMES:
         observable = LADDER.observables[name]
-        axes = {axis: _axis(draw, axis, sample is beyond) for axis in observable.axes}
+        axes = {axis: grid_axis(draw, axis, sample is beyond) for axis in observable.axes}
         found = observable.evaluate(state, axes)
         allowed = tolerance or observable.routes[sample is contour].tolerance
         check = _judged(name, found, allowed, _truths(sharp, name, axes, found.method))
         yield check._replace(detail=f"{state!r} {axes} {found}")
-
-
-def _axis(draw: Draw, name: str, wide: bool) -> np.ndarray:
-    """Single values and ends as often as whole curves."""
-    count = draw.one_of(1, 1, 3)
-    if name == "order":
-        return draw.random.integers(0, draw.one_of(7, 7, 7, 65), count)
-    if name != "q2":
-        return np.array(draw.axis(name)[:3])
-    top = draw.one_of(0, 4, 9 if wide else 4)
-    return np.array([draw.one_of(0, 10**top, draw.decades(-3, top)) for _ in range(count)], float)
 
 
 def _truths(
@@ -106,17 +69,16 @@ def _truths(
     if name == "valence_form_factor" and not axes["q2"].any():
         yield "identity", sharp.valence_probability
     small = name == "form_factor" and mass < 0.9 * (1 + point.epsilon) and axes["q2"].max() <= 1
-    if (
-        abs(2 * point.sqrt_t) > 1e-3
-        and mass < 1.995
-        and (small or (name == "pdf_moments" and axes["order"].max() < 16))
-    ):
+    low = name == "pdf_moments" and axes["order"].max() < 16
+    if (small or low) and abs(point.sqrt_t) > 1e-3 and mass < 1.995:
         yield "partial waves", _twice(Euclidean, sharp, name, axes)
-    if point.kernel.poles == ((1, 0),) and mass < 1.995 and hasattr(Massless, name):
-        with suppress(Unsupported):
-            yield "closed form", _twice(Massless, sharp, name, axes)
-    if method == "contour" and hasattr(Fitted, name):
-        yield "double sum", _twice(Fitted, sharp, name, axes)
+    # Towards α = 1 the terms of the double sum cancel.
+    if hasattr(Massless, name) and mass < 1.995 and axes["alpha"].max() < 1 - 1e-5:
+        if point.kernel.poles == ((1, 0),):
+            with suppress(Unsupported):
+                yield "closed form", _twice(Massless, sharp, name, axes)
+        if method == "contour":
+            yield "double sum", _twice(Fitted, sharp, name, axes)
     if method == "nakanishi":
         yield "finer grid", LADDER.observables[name].evaluate(sharp, axes)
 

@@ -44,6 +44,11 @@ def test_a_momentum_beyond_reach_is_only_bounded():
     assert curve.ok
 
 
+def test_a_state_at_threshold_keeps_its_charge():
+    found = lfengine.solve(beta=0.5, binding=2e-5, tolerance=1e-4).form_factor(0)
+    assert found.ok and abs(found.value - 1) < found.error
+
+
 def test_the_residue_of_the_propagator_drops_out():
     weighted = lfengine.solve(**POINT, propagator=[{"mass": 1, "weight": 0.5}])
     assert weighted.pdf(0.2).value == pytest.approx(lfengine.solve(**POINT).pdf(0.2).value)

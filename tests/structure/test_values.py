@@ -10,7 +10,8 @@ from lfengine.numerics.quadrature import gauss_legendre
 from scripts.calibration.double_sum import Fitted, Massless
 from scripts.calibration.draws import Draw
 from scripts.calibration.euclidean_checks import Euclidean
-from scripts.calibration.structure import checks, in_domain
+from scripts.calibration.structure import checks
+from scripts.calibration.structure_draws import in_domain
 from tests.reference import DATA
 
 ROWS = json.loads((DATA / "structure.json").read_text())
@@ -99,11 +100,20 @@ def test_form_factor_and_radius_follow_from_the_addition_theorem(seed):
 @pytest.mark.parametrize(("mass", "epsilon"), [(0.0, 0.0), (1.9, 0.6)])
 def test_each_value_has_its_own_digits_at_beta_0(mass, epsilon):
     state = lfengine.solve(beta=0, mass=mass, epsilon=epsilon)
-    truth, alpha, hard = Massless(state, 0), np.array([-0.99999, 0.4, 0.9999]), np.array([0, 1e4])
+    truth, alpha, hard = (
+        Massless(state, 0),
+        np.array([-0.99999, 0.4, 0.9999]),
+        np.array([0, 1e4, 1e9]),
+    )
     for name in ("gpd", "tmd"):
         found = getattr(state, name)(alpha, hard)
         assert_honest(found, getattr(truth, name)(alpha, hard))
         assert (found.error < 1e-5 * found.value).all()
+
+
+def test_at_the_ends_the_density_is_three_times_its_valence_part_or_equal_to_it():
+    state, ends = lfengine.solve(beta=4, mass=1.2, epsilon=0.2), [-1 + 1e-12, 1 - 1e-12]
+    assert state.pdf(ends).value / state.valence_pdf(ends).value == pytest.approx([3, 1], rel=2e-6)
 
 
 def test_valence_form_factor_is_the_overlap_of_the_wave_function():
