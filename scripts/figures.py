@@ -7,11 +7,12 @@ The requests in examples/paper/ are run into results/paper/, and drawn into docs
 
 import argparse
 
-from paper_figures import closed_forms, solutions
+from paper_figures import closed_forms, partons, solutions
 from paper_figures.scans import ROOT
 
 FIGURES = {
-    draw.__name__.replace("_", "-"): draw for draw in (*closed_forms.FIGURES, *solutions.FIGURES)
+    draw.__name__.replace("_", "-"): draw
+    for draw in (*closed_forms.FIGURES, *solutions.FIGURES, partons.structure)
 }
 
 

@@ -31,10 +31,7 @@ class Density:
         self._xi, self._eta = self._at.struck.item(), self._at.spectator.item()
         self._offset = weight.frame.offset(Fractions(2 * self._xi, 2 * self._eta)).item().real
         self._span = np.log(hardest / self._offset)
-        self._length, self._measure = (
-            part / self._offset for part in self._rules.lengths(self._span)
-        )
-        self._scale = 16 * np.pi**2 * self._xi * self._eta
+        self._length, self._measure = np.divide(self._rules.lengths(self._span), self._offset)
 
     def whole(self) -> list[Overlap]:
         return [*self.valence(), self._beyond_valence()]
@@ -43,21 +40,19 @@ class Density:
         length = self._length
         psi = self._weight.values(self._at, length[None]).T * self._damped(length[:, None])
         factor = Factor(np.full_like(length, self._eta), 1 / length, psi * self._measure[:, None])
-        return [
-            Overlap(
-                np.ones(1),
-                factor,
-                factor._replace(weights=self._scale * factor.weights),
-                10**-self._rules.digits,
-            )
-        ]
+        return [self._overlap(np.ones(1), factor, factor, 1.0)]
 
     def _beyond_valence(self) -> Overlap:
         # λ + λ′ is at least p/ξη.
         time, measure = (part * self._xi * self._eta for part in (self._length, self._measure))
         first, second = self._factor(1, time), self._factor(-1, time)
         # At fixed a, p = ηb − ξa.
-        weights = 2 * self._scale / self._eta * measure * first.weights
+        return self._overlap(time, first, second, 2 * measure / self._eta)
+
+    def _overlap(
+        self, time: np.ndarray, first: Factor, second: Factor, measure: np.ndarray | float
+    ) -> Overlap:
+        weights = 16 * np.pi**2 * self._xi * self._eta * measure * first.weights
         return Overlap(time, first._replace(weights=weights), second, 10**-self._rules.digits)
 
     def _factor(self, side: int, time: np.ndarray) -> Factor:
@@ -73,9 +68,8 @@ class Density:
     def _gap(self, other: Shares, distance: np.ndarray) -> np.ndarray:
         """|y − η|, in forms that keep its digits at both ends, and when it is tiny."""
         difference = abs(self._eta * other.struck - self._xi * other.spectator)
-        return np.where(
-            distance < _CLOSE, distance * (self._at.slope + other.slope) / 2, difference
-        )
+        trapezoid = distance * (self._at.slope + other.slope) / 2
+        return np.where(distance < _CLOSE, trapezoid, difference)
 
     def _damped(self, length: np.ndarray) -> np.ndarray:
         exponent = length * self._offset

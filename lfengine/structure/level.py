@@ -22,8 +22,9 @@ class Level:
 
     def __init__(self, solution: WaveFunction, digits: float, x: float, q2: float) -> None:
         self.solution, self.digits, self._q2 = solution, digits, q2
-        self._hardest = solution.frame.largest_scale + x
-        self._weight = SchwingerWeight(solution, digits, self._hardest + q2)
+        self.hardest = solution.frame.largest_scale + x + q2
+        self._at_rest = solution.frame.largest_scale + x
+        self._weight = SchwingerWeight(solution, digits, self.hardest)
         self._map = self._weight.map
 
     def along(self, alpha: np.ndarray, measure: Measure) -> np.ndarray:
@@ -35,10 +36,8 @@ class Level:
 
     def integral(self, measure: Measure, part: Part = Density.whole) -> np.ndarray:
         # The spectator takes up ηQ, so a large Q favours small η.
-        least = self.solution.frame.least_offset
-        t, weights, digits = Rules(self._map, self.digits).fractions(
-            np.sqrt(least / (least + self._q2))
-        )
+        edge = np.sqrt(1 + self._q2 / self.solution.frame.least_offset)
+        t, weights, digits = Rules(self._map, self.digits).fractions(1 / edge)
         return np.tensordot(weights, self._at(t, digits, measure, part), 1)
 
     def moments(self, order: np.ndarray) -> np.ndarray:
@@ -50,7 +49,7 @@ class Level:
         return np.asarray(powers * weights @ pdf)
 
     def _at(self, t: np.ndarray, digits: np.ndarray, measure: Measure, part: Part) -> np.ndarray:
-        hardest = self._hardest + self._q2 * self._map.shares(t).spectator ** 2
+        hardest = self._at_rest + self._q2 * self._map.shares(t).spectator ** 2
         densities = (Density(self._weight, *at) for at in zip(t, digits, hardest, strict=True))
         terms = np.array([[measure(overlap) for overlap in part(d)] for d in densities])
         return np.stack([terms.sum(axis=1), abs(terms).sum(axis=1)], axis=-1)

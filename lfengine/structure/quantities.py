@@ -28,10 +28,8 @@ def from_nakanishi(name: str, tolerance: float = DEFAULT_TOLERANCE) -> Route:
         if not ladder.real_mass:
             raise Unsupported(f"the Nakanishi method gives {name} at a real mass only")
         _require_partons(ladder)
-        # Its inverse is in the current, and the Nakanishi equation fixes no scale.
-        residue = sum(pole.weight.real for pole in ladder.given.propagator.poles)
         found = getattr(StructureRoute(ladder.nakanishi, ladder.tolerance), name)(**axes)
-        return product(positive_norm(ladder.waves), found, residue**-2)
+        return product(positive_norm(ladder.waves), found, 1.0)
 
     return Route("nakanishi", compute, tolerance)
 
@@ -65,7 +63,9 @@ def _contour(ladder: Ladder, integrated: bool) -> ContourRoute:
 
 
 def _canonical(ladder: Ladder, projection: Estimate, xi: np.ndarray | float) -> Estimate:
-    return product(positive_norm(ladder.numbering), projection, 16 * np.pi**2 * xi)
+    # Ψ² has the squared residues of the propagators, and G₀ brings only half of them.
+    residue = sum(pole.weight.real for pole in ladder.given.propagator.poles)
+    return product(positive_norm(ladder.numbering), projection, 16 * np.pi**2 * residue**2 * xi)
 
 
 def _require_partons(ladder: Ladder) -> None:

@@ -49,9 +49,11 @@ def test_a_state_at_threshold_keeps_its_charge():
     assert found.ok and abs(found.value - 1) < found.error
 
 
-def test_the_residue_of_the_propagator_drops_out():
-    weighted = lfengine.solve(**POINT, propagator=[{"mass": 1, "weight": 0.5}])
-    assert weighted.pdf(0.2).value == pytest.approx(lfengine.solve(**POINT).pdf(0.2).value)
+@pytest.mark.parametrize("kinematics", [{"mass": 1.0}, {"sqrt_t": 0.3 + 0.4j}], ids=str)
+def test_the_residue_of_the_propagator_drops_out(kinematics):
+    weighted = lfengine.solve(beta=1, **kinematics, propagator=[{"mass": 1, "weight": 0.5}])
+    plain = lfengine.solve(beta=1, **kinematics)
+    assert weighted.pdf(0.2).value == pytest.approx(plain.pdf(0.2).value)
 
 
 def test_exchanged_bosons_carry_the_rest_of_the_momentum():
