@@ -26,7 +26,9 @@ from lfengine.interaction.point import Point
 Reduction = Callable[[Batch, Profile, Profile], Comparison]
 
 # A shallower fraction can differ from the chosen one by less than the error of either.
-_DEPTH_WEIGHTS = np.array([2.0, 0.0, 1.0])
+_DEPTH_WEIGHTS = np.array([2.2, 0.0, 1.5])
+# Towards α = ±1 an excited state converges slowly, and erred by up to 2.6 times that change.
+_END_ZONE, _SLOWEST = 1e-2, 2.0
 # A deeper fraction gains about a digit where the cuts of Γ are nearly straight, which a small
 # error shows. Where they curve, it loses.
 _CONVERGING = 4e-3
@@ -78,11 +80,13 @@ class ByFraction:
             coarse, fine = (
                 batch.profile(self._solver, level, depth, self._integrand) for level in pair
             )
-            value, grid_error, depth_error = found = reduce(batch, coarse, fine)
+            value, grid_error, depth_error = reduce(batch, coarse, fine)
+            if not self._point.is_dominant:
+                slowness = 1 + _SLOWEST / (1 + (1 - abs(batch.alpha)) / _END_ZONE)
+                depth_error = (depth_error.T * slowness).T
             clear = _CLEAR_AGREEMENT * abs(value).max(initial=scale)
-            if len(fine.psi) == 3 or (grid_error + depth_error).max() <= clear:
-                return found
-            return Comparison(value, grid_error + np.inf, depth_error)
+            trusted = len(fine.psi) == 3 or (grid_error + depth_error).max() <= clear
+            return Comparison(value, grid_error + (0 if trusted else np.inf), depth_error)
 
         return refined_while_it_helps(_levels(batch, depth), compare, tolerance, scale)
 

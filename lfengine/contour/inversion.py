@@ -21,6 +21,10 @@ MOMENTS = 18
 # The number of moments, and the monopole's mass² over that of the first cut of Γ. The first
 # variant gives the value. The last shows what is too narrow for any number of moments.
 VARIANTS = ((MOMENTS, 1.5), (MOMENTS - 2, 1.5), (MOMENTS - 4, 1.5), (MOMENTS, 4.0))
+# With these weights, the largest change was at least the true error in 99.9 % of 6,000 values.
+_WEIGHTS = np.array([0.0, 1.0, 0.5, 1.0])
+# But this close to an end the moments converge slowly, and the error reached 34 times the change.
+_END_ZONE, _SLOWEST = 2e-4, 40.0
 
 _RULE_NODES, _RULE_RHO, _DEEPEST_SPLIT = 16, 2.5, 24
 _KEPT_MATRICES = 8
@@ -34,7 +38,7 @@ class Inversion:
     def __call__(
         self, moments: np.ndarray, alpha: np.ndarray, x: np.ndarray | None, variants: int
     ) -> np.ndarray:
-        """The first `variants` by α and x, from ½ ∫dα (α − ε)ⁿ by n and x.
+        """The curve over its envelope, by variant, α and x, from ½ ∫dα (α − ε)ⁿ by n and x.
 
         Without x there is one column, the integral over x.
         """
@@ -42,8 +46,18 @@ class Inversion:
         for count, mass in VARIANTS[:variants]:
             matrix = self._matrix(None if x is None else tuple(x), mass)
             terms = np.linalg.solve(matrix[:, :count, :count], known[:, :count])[..., 0]
-            found.append(basis[:, :count] @ terms.T * self.envelope(alpha, x, mass))
+            found.append(basis[:, :count] @ terms.T)
+            if mass != VARIANTS[0][1]:
+                found[-1] *= self.envelope(alpha, x, mass) / self.envelope(alpha, x)
         return np.array(found)
+
+    def judged(self, variants: np.ndarray, alpha: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        """The value at α and its error, from the variants at `with_neighbours(alpha)`."""
+        changes = (abs(variants - variants[0]).T * _WEIGHTS).max(axis=-1).T
+        change = changes.reshape(3, len(alpha), *changes.shape[1:]).max(axis=0)
+        from_end = (1 - abs(alpha)) * (1 - abs(self._point.epsilon))
+        slowness = 1 + _SLOWEST / (1 + from_end / _END_ZONE)
+        return variants[0, : len(alpha)], (change.T * slowness).T
 
     def _moments_of_basis(self, x: tuple[complex, ...] | None, mass: float) -> np.ndarray:
         """By x, Legendre polynomial and basis function."""
@@ -93,6 +107,12 @@ class Inversion:
         ]
         layer = 0.2j * (1 - abs(point.epsilon)) / (1 + point.kernel.lightest)
         return np.append(np.arccos(np.concatenate(roots) + 0j), [layer, np.pi + layer])
+
+
+def with_neighbours(alpha: np.ndarray) -> np.ndarray:
+    """Also a quarter of an oscillation to either side, since each change has zeros."""
+    theta = np.arccos(alpha) + np.array([[1], [-1]]) * np.pi / (2 * MOMENTS)
+    return np.append(alpha, np.cos(np.clip(theta, 1e-4, np.pi - 1e-4)))
 
 
 def _basis(alpha: np.ndarray) -> np.ndarray:
