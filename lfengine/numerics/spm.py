@@ -1,20 +1,18 @@
 """The Schlessinger point method (SPM): analytic continuation by a continued fraction.
 
     f(z) = a₀ + (z − z₀)/(a₁ + (z − z₁)/(a₂ + …))
-
-Taken in their given order, the points can lead to a division by zero or to a fraction that skips
-some of them. Here the next point is always the one that the fraction so far misses most, and the
-fraction ends when it misses none.
 """
 
+from collections.abc import Callable
+from functools import cached_property
 from typing import Any
 
 import numpy as np
+from numpy.polynomial import Polynomial
+
+from lfengine.numerics.thiele import Interpolant
 
 _ROUND_OFF = 2e-14
-_LARGEST_MISS = 1e-6
-_DEGREE_SHIFTS = 4
-_TINY = 1e-150
 
 
 class SPM:
@@ -30,87 +28,68 @@ class SPM:
         self._shape = values.shape[1:]
         columns = values.reshape(len(points), -1)
         self._length = float(np.abs(points - points[0]).max()) or 1.0
+        self._centre = points.mean()
         self._size = np.abs(columns).max(axis=0)
         self._size[self._size == 0] = 1.0
         floor = _ROUND_OFF + np.broadcast_to(noise, self._shape).ravel() / self._size
         with np.errstate(all="ignore"):
-            self._fit = _Interpolant(points / self._length, columns / self._size, floor)
+            self._fit = Interpolant(points / self._length, columns / self._size, floor)
         if strict and self._fit.missed.any():
             point = points[self._fit.missed.any(axis=1)][0]
             raise ValueError(f"no continued fraction reproduces the value at the point {point}")
 
     def __call__(self, z: Any, *, omit: int = 0) -> Any:
-        """The values at z. Leaving out the last `omit` terms shows how well they have converged."""
+        """The values at z, which may be infinite.
+
+        Leaving out the last `omit` terms shows how well those at a finite z have converged.
+        """
         z = np.asarray(z)
         with np.errstate(all="ignore"):
             values = self._fit(z.reshape(-1, 1) / self._length, omit) * self._size
+        if (infinite := np.isinf(z).ravel()).any():
+            values[infinite] = [_limit(*pair) for pair in self._polynomials]
         values[:, self._fit.missed.any(axis=0)] = np.nan
         return values.reshape(z.shape + self._shape)[()]
 
+    def poles(self) -> np.ndarray:
+        """Complex, along a first axis. Among several functions, NaN fills the shorter lists."""
+        return self._centre + self._length * self._listed(lambda _, below: _roots(below))
 
-class _Interpolant:
-    """One fraction for each column of values, verified against them."""
+    def residues(self) -> np.ndarray:
+        """At `poles()`, each taken as simple. A tiny one marks a pole that only fits noise."""
+        return self._length * self._listed(_residues)
 
-    def __init__(self, z: np.ndarray, f: np.ndarray, floor: np.ndarray, shifts: int = 0) -> None:
-        self._nodes, self._terms, self._depth = _greedy_fraction(z, f, floor)
-        self._slope: _Interpolant | None = None
-        self.missed = self._misses(z, f, floor)
-        self._shifted = shifted = self.missed.any(axis=0)
-        if shifted.any() and shifts < _DEGREE_SHIFTS:
-            # Equal degrees cannot always interpolate: an even function on seven symmetric points
-            # is an example. f(z₀) + (z − z₀) g(z) moves one degree into the numerator.
-            self._origin = z[0], f[0, shifted]
-            slopes = (f[1:, shifted] - f[0, shifted]) / (z[1:, None] - z[0])
-            self._slope = _Interpolant(z[1:], slopes, floor[shifted], shifts + 1)
-            self.missed = self._misses(z, f, floor)
+    def zeros(self) -> np.ndarray:
+        """Listed like `poles()`."""
+        return self._centre + self._length * self._listed(lambda above, _: _roots(above))
 
-    def __call__(self, z: np.ndarray, omit: int = 0) -> np.ndarray:
-        tail = np.ones((len(z), len(self._depth)), np.result_type(z, self._terms))
-        for k in reversed(range(len(self._terms))):
-            tail[tail == 0] = _TINY
-            tail = self._terms[k] + (k < self._depth - omit) * (z - self._nodes[k]) / tail
-        if self._slope is not None:
-            node, value = self._origin
-            tail[:, self._shifted] = value + (z - node) * self._slope(z, omit)
-        return tail
+    def _listed(self, find: Callable[[Polynomial, Polynomial], np.ndarray]) -> np.ndarray:
+        failed = self._fit.missed.any(axis=0)
+        lists = [() if bad else find(*p) for p, bad in zip(self._polynomials, failed, strict=True)]
+        table = np.full((max(map(len, lists), default=0), len(lists)), complex(np.nan, np.nan))
+        for column, found in enumerate(lists):
+            table[: len(found), column] = found
+        return table.reshape(len(table), *self._shape)
 
-    def _misses(self, z: np.ndarray, f: np.ndarray, floor: np.ndarray) -> np.ndarray:
-        # Look just beside each point: a pole and a zero that cancel on it would hide a miss.
-        gaps = np.abs(np.diff(z))
-        step = np.minimum(np.append(gaps, 1.0), np.append(1.0, gaps))
-        beside = z + np.maximum(1e-11 * step, 4e-16 * np.abs(z))
-        return ~(np.abs(self(beside[:, None]) - f) <= _LARGEST_MISS + 2 * floor)
+    @cached_property
+    def _polynomials(self) -> list[tuple[Polynomial, Polynomial]]:
+        """Numerator and denominator of each function, in (z − centre)/length."""
+        z = Polynomial([self._centre / self._length, 1])
+        pairs = (self._fit.polynomials(column, z) for column in range(len(self._size)))
+        return [(above * size, below) for (above, below), size in zip(pairs, self._size, strict=True)]
 
 
-def _greedy_fraction(
-    z: np.ndarray, f: np.ndarray, floor: np.ndarray
-) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
-    """The nodes zₖ, the terms aₖ, and the index of the last term, for each column of f.
+def _roots(polynomial: Polynomial) -> np.ndarray:
+    return np.asarray(polynomial.roots(), complex)
 
-    A convergent A/B is followed through B and the residual A − fB at every point. Both obey the
-    recurrence Yₖ = aₖYₖ₋₁ + (z − zₖ₋₁)Yₖ₋₂, which needs no division.
-    """
-    columns = np.arange(f.shape[1])
-    pick = np.abs(f).argmin(axis=0)
-    nodes, terms, depth = [z[pick]], [f[pick, columns]], np.zeros(len(columns), int)
-    one = np.ones_like(f)
-    older, newer = np.stack([one, 0 * one]), np.stack([terms[0] - f, one])
-    unused, active = np.ones(f.shape, bool), np.ones(len(columns), bool)
-    for _ in range(len(z) - 1):
-        unused[pick, columns] = False
-        miss = np.where(unused, np.abs(newer[0]) / (np.abs(newer[1]) + _TINY), 0.0)
-        pick = miss.argmax(axis=0)
-        active &= miss[pick, columns] > floor
-        if not active.any():
-            break
-        older = older * (z[:, None] - nodes[-1])
-        terms.append(np.where(active, -older[0, pick, columns] / newer[0, pick, columns], 1.0))
-        nodes.append(z[pick])
-        depth += active
-        older, newer = newer, terms[-1] * newer + older
-        rescale = 1 / (np.abs(older[1]) + np.abs(newer[1]) + _TINY)
-        older, newer = older * rescale, newer * rescale
-    return np.array(nodes), np.array(terms), depth
+
+def _residues(above: Polynomial, below: Polynomial) -> np.ndarray:
+    return np.asarray(above(_roots(below)) / below.deriv()(_roots(below)))
+
+
+def _limit(above: Polynomial, below: Polynomial) -> Any:
+    excess = above.degree() - below.degree()
+    return np.inf if excess > 0 else (excess == 0) * above.coef[-1] / below.coef[-1]
 
 
 def _checked(points: Any, values: Any) -> tuple[np.ndarray, np.ndarray]:

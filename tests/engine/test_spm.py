@@ -89,3 +89,36 @@ def test_data_without_a_fraction_are_refused():
     with pytest.raises(ValueError, match=r"point 20\.0"):
         SPM(points, spike)
     assert np.isnan(SPM(points, spike, strict=False)(0.5))
+
+
+@pytest.mark.parametrize(
+    "points", [np.linspace(-1, 1, 9), np.linspace(100, 103, 12), np.exp(1j * np.arange(8))]
+)
+def test_poles_residues_zeros_and_the_limit(points):
+    z = points - (shift := round(points.real.mean()))
+    fraction = SPM(points, 2 * (z - 3) * (z + 2j) / ((z + 4) * (z - 1.5j)))
+    poles, zeros = fraction.poles() - shift, fraction.zeros() - shift
+    np.testing.assert_allclose(poles, [-4, 1.5j], atol=1e-8)
+    np.testing.assert_allclose(zeros, [-2j, 3], atol=1e-8)
+    residues = 2 * (poles - 3) * (poles + 2j) / (poles - poles[::-1])
+    np.testing.assert_allclose(fraction.residues(), residues, rtol=1e-8)
+    assert fraction(np.inf) == pytest.approx(2)
+
+
+@pytest.mark.parametrize("count", [7, 8, 20])
+def test_each_function_has_its_own_degrees(count):
+    z = np.linspace(-2, 2, count)
+    fraction = SPM(z, np.transpose([1 / (1 + z * z), z**3 - z, 0 * z + 5, 0 * z, z / (z - 3)]))
+    np.testing.assert_allclose(fraction([np.inf]), [[0, np.inf, 5, 0, 1]], atol=1e-12)
+    assert np.isfinite(fraction.poles()).sum(axis=0).tolist() == [2, 0, 0, 0, 1]
+    assert np.isfinite(fraction.zeros()).sum(axis=0).tolist() == [0, 3, 0, 0, 1]
+    np.testing.assert_allclose(fraction.zeros()[:, 1], [-1, 0, 1], atol=1e-10)
+    np.testing.assert_allclose(fraction.residues()[:, 0], 0.5 / fraction.poles()[:, 0])
+
+
+def test_a_pole_beside_a_cut_is_found():
+    z = np.linspace(0, 4, 40)
+    fraction = SPM(z, 0.7 / (z + 0.5) + np.log(z + 3))
+    nearest = abs(fraction.poles() + 0.5).argmin()
+    assert fraction.poles()[nearest] == pytest.approx(-0.5, abs=1e-7)
+    assert fraction.residues()[nearest] == pytest.approx(0.7, abs=1e-6)
