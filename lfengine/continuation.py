@@ -16,6 +16,9 @@ from lfengine.models import model_named
 from lfengine.scalar.model import LADDER
 from lfengine.state import BoundState, solve
 
+# The mean over all SUPPORT_COUNT places, on the default grid. Most of them need no solution.
+SUPPORT_SECONDS = 0.01
+
 
 def needs_support(model: str, method: str, observable: str, physical: bool) -> bool:
     """Whether the observable has to be continued from support points."""

@@ -81,14 +81,9 @@ class Batch:
         return self._profiles[resolution, depth]
 
 
-def batches(point: Point, alpha: np.ndarray) -> list[Batch]:
+def batches(point: Point, alpha: np.ndarray, given: Contour | None = None) -> list[Batch]:
     """Group the α by contour, from the peak α = ε outwards. Those with no contour are left out."""
-    contours = [contour_for(point, float(value)) for value in alpha]
-
-    if point.kernel.lightest >= _HEAVY_EXCHANGE and not all(
-        c is None or c.is_real for c in contours
-    ):
-        contours = [paper_contour(point, float(value)) for value in alpha]
+    contours = [given] * len(alpha) if given else _contours(point, alpha)
 
     def divide(index: np.ndarray) -> Iterator[Batch]:
         # The contour for the largest |α| passes through the gaps of all the others.
@@ -109,6 +104,13 @@ def batches(point: Point, alpha: np.ndarray) -> list[Batch]:
     ]
     found = [batch for index in groups if len(index) for batch in divide(index)]
     return sorted(found, key=lambda batch: np.abs(batch.alpha - point.epsilon).min())
+
+
+def _contours(point: Point, alpha: np.ndarray) -> list[Contour | None]:
+    contours = [contour_for(point, float(value)) for value in alpha]
+    if point.kernel.lightest < _HEAVY_EXCHANGE or all(c is None or c.is_real for c in contours):
+        return contours
+    return [paper_contour(point, float(value)) for value in alpha]
 
 
 def _usable(point: Point, alpha: np.ndarray, contour: Contour, panels: Panels) -> bool:

@@ -26,9 +26,10 @@ from lfengine.interaction.point import Point
 Reduction = Callable[[Batch, Profile, Profile], Comparison]
 
 # A shallower fraction can differ from the chosen one by less than the error of either.
-_DEPTH_WEIGHTS = np.array([2.2, 0.0, 1.5])
-# Towards α = ±1 an excited state converges slowly, and erred by up to 2.6 times that change.
-_END_ZONE, _SLOWEST = 1e-2, 2.0
+_DEPTH_WEIGHTS = np.array([2.0, 0.0, 1.0])
+# This close to α = ±1 the depths converge slowly. The error reached 1.1 times their weighted change
+# for a ground state, and 2.6 times for others.
+_END_ZONE, _SLOWEST_GROUND, _SLOWEST = 1e-3, 0.2, 2.5
 # A deeper fraction gains about a digit where the cuts of Γ are nearly straight, which a small
 # error shows. Where they curve, it loses.
 _CONVERGING = 4e-3
@@ -81,13 +82,13 @@ class ByFraction:
                 batch.profile(self._solver, level, depth, self._integrand) for level in pair
             )
             value, grid_error, depth_error = reduce(batch, coarse, fine)
-            if not self._point.is_dominant:
-                slowness = 1 + _SLOWEST / (1 + (1 - abs(batch.alpha)) / _END_ZONE)
-                depth_error = (depth_error.T * slowness).T
+            depth_error = (depth_error.T * slowness).T
             clear = _CLEAR_AGREEMENT * abs(value).max(initial=scale)
             trusted = len(fine.psi) == 3 or (grid_error + depth_error).max() <= clear
             return Comparison(value, grid_error + (0 if trusted else np.inf), depth_error)
 
+        slowest = _SLOWEST_GROUND if self._point.is_dominant else _SLOWEST
+        slowness = 1 + slowest / (1 + ((1 - abs(batch.alpha)) / _END_ZONE) ** 3)
         return refined_while_it_helps(_levels(batch, depth), compare, tolerance, scale)
 
     def _batches_for(self, alpha: np.ndarray) -> list[Batch]:

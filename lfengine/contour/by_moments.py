@@ -119,7 +119,10 @@ class ByMoments:
     def _solutions(self) -> list[CentredSolution]:
         """Empty where this method does not apply. Each is solved when it is first used."""
         try:
-            if abs(self._grid.point.epsilon) > _LARGEST_EPSILON or len(self._grid.panels) > _MOST_PANELS:
+            if (
+                abs(self._grid.point.epsilon) > _LARGEST_EPSILON
+                or len(self._grid.panels) > _MOST_PANELS
+            ):
                 return []
         except Unsupported:
             return []

@@ -60,10 +60,14 @@ def paper_contour(point: Point, alpha: float) -> Contour:
     return Contour.through((1 + abs(alpha)) * complex(point.sqrt_t))
 
 
+def room_on_real_axis(point: Point, alpha: float) -> float:
+    """Its distance from the nearest end of a cut; negative if a cut crosses it."""
+    return float(min(p.mass.real - abs(p.shift.imag) for p in singularities(point, alpha)))
+
+
 def contour_for(point: Point, alpha: float) -> Contour | None:
     """The real axis where it has room, else the deformed contour; None if the cuts leave no gap."""
-    poles = singularities(point, alpha)
-    room = min(pole.mass.real - abs(pole.shift.imag) for pole in poles)
+    poles, room = singularities(point, alpha), room_on_real_axis(point, alpha)
     if not in_sector(point):
         return REAL_AXIS if room > 0 else None
     slant = cos(phase(point.sqrt_t) + pi / 2 - sector_bound(point))

@@ -10,7 +10,7 @@ from lfengine.core.estimate import Estimate
 from lfengine.numerics.refinement import Level, refined
 
 # Below this share of the continuation's error, that of the grid is not worth a finer one.
-_NEGLIGIBLE = 0.1
+_NEGLIGIBLE = 0.03
 
 
 class Comparison(NamedTuple):

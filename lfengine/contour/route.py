@@ -14,7 +14,7 @@ from lfengine.contour.refinement import converged, largest_known, missing, sharp
 from lfengine.contour.singularities import require_sector
 from lfengine.contour.solver import ExactMonopoleSolution, LadderSolution, MonopoleSolution
 from lfengine.core.errors import Unsupported
-from lfengine.core.estimate import Estimate
+from lfengine.core.estimate import Estimate, relative_error
 from lfengine.core.tables import DEFAULT_TOLERANCE
 from lfengine.euclidean.relative import from_central
 from lfengine.euclidean.solver import PartialWaves
@@ -23,8 +23,8 @@ from lfengine.numerics.quadrature import chebyshev_u, gauss_legendre
 
 _SMALLEST_SQRT_T = 1e-6
 _HIGHEST_DIRECT_MOMENT = 12
-# An integral over α below this share of that of the absolute value vanishes by symmetry.
-_CANCELLED = 1e-12
+# No φ is sharp enough for this error in an integral, which then vanishes by symmetry.
+_CANCELLED = 1e-13
 
 
 class ContourRoute:
@@ -140,10 +140,9 @@ class ContourRoute:
             s, ds = (unit + 1) / 2, weights / 2
             alpha = np.cos(np.append(peak * s, peak + (np.pi - peak) * s))
             matrix, pda = weight(alpha) * np.append(peak * ds, (np.pi - peak) * ds), self.pda(alpha)
-            size = abs(matrix @ pda.value).max()
-            share = size / (abs(matrix).sum(axis=1).max() * abs(pda.value).max())
-            if share > _CANCELLED and (abs(matrix) @ pda.error).max() > self._goal * size:
-                pda = self._curve("pda", alpha, self._goal * share)
+            size, inherited = abs(matrix @ pda.value).max(), (abs(matrix) @ pda.error).max()
+            if _CANCELLED < self._goal * size < inherited < np.inf:
+                pda = self._curve("pda", alpha, relative_error(pda) * self._goal * size / inherited)
             return matrix @ pda.value, abs(matrix) @ pda.error, 0.0
 
         self._require_light_front()

@@ -74,7 +74,8 @@ class Solver:
     def _by(self, observable: Observable, route: Route, axes: Axes) -> Estimate:
         estimate = in_blocks(partial(self.compute, observable, route), observable, axes)
         value = np.asarray(estimate.value, complex)
-        if not (self.problem.is_complex or observable.always_complex):
+        complex_axes = any(map(np.iscomplexobj, axes.values()))
+        if not (self.problem.is_complex or observable.always_complex or complex_axes):
             value = value.real.copy()
         estimate = replace(estimate, value=value if value.ndim else value.item())
         size = observable.natural_size

@@ -70,6 +70,8 @@ class Axis:
     integer: bool = False
     unit: str = ""
     logarithmic: bool = False
+    # `solve` then takes any finite complex values too, and gives complex results for them.
+    allows_complex: bool = False
 
     def checked(self, values: Any) -> np.ndarray:
         try:
@@ -81,6 +83,8 @@ class Axis:
             raise ValueError(f"{self.name} must have at least one value")
         if np.ma.is_masked(values):
             raise ValueError(f"{self.name} must have no masked values")
+        if array.dtype.kind == "c" and self.allows_complex and np.isfinite(array).all():
+            return array if array.imag.any() or not self.allows(array.real).all() else array.real
         if array.dtype.kind == "c" and (bad := abs(array.imag) > 0).any():
             raise ValueError(f"{self.name} must be real, not {complex(array[bad][0])!r}")
         array = array.real.astype(float)

@@ -17,7 +17,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from lfengine.contour.amplitude import positions
+from lfengine.contour.amplitude import positions, with_propagators
 from lfengine.contour.singularities import monopole_singularity, require_sector
 from lfengine.core.estimate import Estimate
 from lfengine.interaction.point import Point
@@ -39,7 +39,8 @@ def wave_function(point: Point, alpha: Any, x: Any) -> Any:
     α may be complex. With equal masses the result is then the analytic function of α², in which
     |α| stands for √(α²).
     """
-    return sum(term.weight / (x + term.a) / (x + term.d) for term in _terms(point, alpha))
+    with np.errstate(divide="ignore", invalid="ignore"):
+        return sum(term.weight / (x + term.a) / (x + term.d) for term in _terms(point, alpha))
 
 
 def distribution_amplitude(point: Point, alpha: Any) -> Any:
@@ -80,7 +81,9 @@ def _log_difference(nodes: tuple[complex, ...]) -> complex:
     order, centre = len(nodes) - 1, complex(sum(nodes) / len(nodes))
     if order == 0:
         return np.log(centre)
-    if max(abs(node - centre) for node in nodes) > _CLUSTER * abs(centre):
+    # A complex α can put them on both sides of the cut of the logarithm.
+    straddle = np.ptp(np.angle(nodes)) > np.pi
+    if straddle or max(abs(node - centre) for node in nodes) > _CLUSTER * abs(centre):
         i, j = max(combinations(range(order + 1), 2), key=lambda p: abs(nodes[p[0]] - nodes[p[1]]))
         with_i, with_j = (_log_difference(nodes[:k] + nodes[k + 1 :]) for k in (j, i))
         return (with_i - with_j) / (nodes[i] - nodes[j])
@@ -124,6 +127,14 @@ class MonopoleClosedForm:
         with np.errstate(invalid="ignore"):
             exact = self._scaled(1 / pole.denominator(position[..., None], omega))
         return Estimate(exact.value, exact.error, exact.method, reason, {"position": position})
+
+    def bsa(self, alpha: np.ndarray, x: np.ndarray, omega: np.ndarray) -> Estimate:
+        pole = monopole_singularity(self.point, alpha[:, None, None])
+        with np.errstate(all="ignore"):
+            return self._scaled(1 / pole.denominator(np.sqrt(x)[:, None], omega))
+
+    def bswf(self, alpha: np.ndarray, x: np.ndarray, omega: np.ndarray) -> Estimate:
+        return with_propagators(self.point, self.bsa(alpha, x, omega), alpha, x, omega)
 
     def _require_domain(self) -> None:
         # Below threshold the closed form holds up to real masses, with complex poles too.

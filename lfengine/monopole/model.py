@@ -3,8 +3,13 @@
 from dataclasses import replace
 from functools import cached_property
 
+import numpy as np
+
 from lfengine.contour.route import MonopoleRoute
+from lfengine.core.errors import Unsupported
+from lfengine.core.estimate import Estimate
 from lfengine.core.problem import Problem
+from lfengine.core.solver import Axes
 from lfengine.core.tables import Observable, Route, table
 from lfengine.interaction.point import Point
 from lfengine.monopole.closed_form import MonopoleClosedForm
@@ -23,6 +28,12 @@ class Monopole(ScalarSolver):
     @cached_property
     def contour(self) -> MonopoleRoute:
         return MonopoleRoute(self.point, self.problem.tolerance or SPM_TOLERANCE)
+
+    def compute(self, observable: Observable, route: Route, axes: Axes) -> Estimate:
+        needs_contour = route.method == "contour" or observable.name == "amplitude"
+        if needs_contour and np.iscomplexobj(axes.get("alpha", 0)):
+            raise Unsupported("a contour needs a real α from -1 to 1; the closed forms take any")
+        return super().compute(observable, route, axes)
 
 
 def _solver(problem: Problem) -> Monopole:
@@ -49,10 +60,12 @@ MONOPOLE = replace(
     description="The amplitude 1/(q² + γ), whose projection has a closed form",
     parameters={name: PARAMETERS[name] for name in sum(_KINEMATICS, _SETTINGS)},
     kinematics=_KINEMATICS,
+    axes={**LADDER.axes, "alpha": replace(LADDER.axes["alpha"], allows_complex=True)},
     observables=table(
         _given("mass", Route("", quantities.given_mass)),
         *map(_curve, _CURVES),
         _given("binding", Route("", lambda s: quantities.binding(s, quantities.given_mass(s)))),
+        *map(_curve, ("bsa", "bswf")),
     ),
     default_observable="pda",
     solver=_solver,

@@ -1,6 +1,6 @@
 """The Schlessinger point method (SPM): analytic continuation by a continued fraction.
 
-    f(z) = a₀ + (z − z₀)/(a₁ + (z − z₁)/(a₂ + …))
+f(z) = a₀ + (z − z₀)/(a₁ + (z − z₁)/(a₂ + …))
 """
 
 from collections.abc import Callable
@@ -64,7 +64,7 @@ class SPM:
         return self._centre + self._length * self._listed(lambda above, _: _roots(above))
 
     def _listed(self, find: Callable[[Polynomial, Polynomial], np.ndarray]) -> np.ndarray:
-        failed = self._fit.missed.any(axis=0)
+        failed = np.asarray(self._fit.missed.any(axis=0))
         lists = [() if bad else find(*p) for p, bad in zip(self._polynomials, failed, strict=True)]
         table = np.full((max(map(len, lists), default=0), len(lists)), complex(np.nan, np.nan))
         for column, found in enumerate(lists):
@@ -76,7 +76,9 @@ class SPM:
         """Numerator and denominator of each function, in (z − centre)/length."""
         z = Polynomial([self._centre / self._length, 1])
         pairs = (self._fit.polynomials(column, z) for column in range(len(self._size)))
-        return [(above * size, below) for (above, below), size in zip(pairs, self._size, strict=True)]
+        return [
+            (above * size, below) for (above, below), size in zip(pairs, self._size, strict=True)
+        ]
 
 
 def _roots(polynomial: Polynomial) -> np.ndarray:

@@ -24,7 +24,7 @@ class Interpolant:
         self._nodes, self._terms, self._depth = _greedy_fraction(z, f, floor)
         self._slope: Interpolant | None = None
         self.missed = self._misses(z, f, floor)
-        self._shifted = shifted = self.missed.any(axis=0)
+        self._shifted = shifted = np.asarray(self.missed.any(axis=0))
         if shifted.any() and shifts < _DEGREE_SHIFTS:
             # Equal degrees cannot always interpolate: an even function on seven symmetric points
             # is an example. f(z₀) + (z − z₀) g(z) moves one degree into the numerator.
@@ -103,11 +103,11 @@ def _greedy_fraction(
 
 
 def _moduli(polynomial: Polynomial) -> Polynomial:
-    return Polynomial(abs(polynomial.coef))
+    return Polynomial(np.abs(polynomial.coef))
 
 
 def _trimmed(polynomial: Polynomial, bound: Polynomial) -> Polynomial:
     """`bound` is the same sum with no cancellation."""
     terms = polynomial.coef
-    kept = np.flatnonzero(abs(terms) > _CANCELLED * bound.coef[: len(terms)])
+    kept = np.flatnonzero(np.abs(terms) > _CANCELLED * np.abs(bound.coef[: len(terms)]))
     return Polynomial(terms[: kept.max(initial=0) + 1])

@@ -38,8 +38,12 @@ def ladder_seconds(arguments: Mapping[str, Any], observables: Iterable[str], gri
 
 def projection_seconds(arguments: Mapping[str, Any], names: Iterable[str], grid: Grid) -> float:
     chosen = arguments.get("method") == "contour" or arguments.get("verify")
-    projects = any(name == "amplitude" or (chosen and _is_curve(name)) for name in names)
-    return min(_CHEAPEST + projects * _projection(arguments, grid), _DEAREST)
+    amplitudes = set(names) & {"amplitude", "bsa", "bswf"}
+    projects = any(chosen and _is_curve(name) for name in set(names) - amplitudes)
+    seconds = projects * _projection(arguments, grid)
+    return min(
+        _CHEAPEST + seconds + 3 * len(amplitudes) * _at_each_alpha(arguments, grid), _DEAREST
+    )
 
 
 def _is_curve(name: str) -> bool:
@@ -102,6 +106,13 @@ def _structure(arguments: Mapping[str, Any], names: set[str], grid: Grid) -> flo
 
 
 def _projection(arguments: Mapping[str, Any], grid: Grid) -> float:
-    seconds = 0.02 + 3e-3 * len(grid.get("alpha", ())) * (1 + 2 / (arguments.get("beta", 4) + 0.2))
-    seconds *= _poles(arguments) ** 2 * (1 + 5 * min(arguments.get("state", 0), 5))
-    return float(seconds if _sqrt_t(arguments).real else 50 * seconds)
+    """Through the moments. A tight tolerance or an excited state takes the fraction too."""
+    seconds = 0.025 * (1 + 7 * (_sqrt_t(arguments).imag > 0.97)) * sqrt(_poles(arguments))
+    if arguments.get("state") or (arguments.get("tolerance") or 1) < 1e-3:
+        seconds += _at_each_alpha(arguments, grid)
+    return float(seconds if _sqrt_t(arguments).real else 13 * seconds)
+
+
+def _at_each_alpha(arguments: Mapping[str, Any], grid: Grid) -> float:
+    seconds = 3e-3 * len(grid.get("alpha", ())) * (1 + 2 / (arguments.get("beta", 4) + 0.2))
+    return float(seconds * _poles(arguments) ** 2 * (1 + min(arguments.get("state", 0), 5)))

@@ -15,6 +15,11 @@ def _curve(name: str, dims: tuple[str, ...], label: str, text: str, size: float 
     )
 
 
+def _at_real_x(name: str, label: str, text: str) -> Observable:
+    route = Route("contour", lambda s, **axes: getattr(s.contour, name)(**axes), SPM_TOLERANCE)
+    return Observable(name, ("alpha", "x", "omega"), label, text, (route,), always_complex=True)
+
+
 OBSERVABLES = table(
     Observable(
         "coupling",
@@ -174,5 +179,9 @@ OBSERVABLES = table(
         r"$H(\xi, Q^2)$",
         "Generalised parton distribution at zero skewness, whose integral over ξ is F",
         (from_nakanishi("gpd"),),
+    ),
+    _at_real_x("bsa", r"$\Gamma(x, \omega, \alpha)$", "Bethe-Salpeter amplitude Γ at real x"),
+    _at_real_x(
+        "bswf", r"$\Psi(x, \omega, \alpha)$", "Bethe-Salpeter wave function Ψ = G₀Γ at real x"
     ),
 )

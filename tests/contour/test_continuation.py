@@ -116,3 +116,23 @@ def test_only_the_light_front_by_contour_needs_support():
     assert not needs_support("ladder", "contour", "pda", physical=False)
     assert not needs_support("ladder", "contour", "coupling", physical=True)
     assert not needs_support("ladder", "auto", "pda", physical=True)
+
+
+def test_a_tighter_tolerance_takes_more_support_points():
+    counts = [
+        np.isfinite(support_points({"beta": 4, "mass": 1, "tolerance": tolerance})).sum()
+        for tolerance in (None, 5e-4, 1e-4)
+    ]
+    assert counts == [13, 25, 50]
+
+
+def test_a_light_exchange_close_to_threshold():
+    arguments, alpha = {"beta": 0.5, "mass": 1.8}, [0.0, 0.4, -0.95]
+    truth, found = (lfengine.solve(**arguments, method=m).pda(alpha) for m in ("auto", "contour"))
+    assert found.ok
+    assert (abs(found.value - truth.value) < np.minimum(2 * found.error, 1e-3)).all()
+
+
+def test_the_zero_of_an_odd_state_survives_the_continuation():
+    found = lfengine.solve(beta=0.5, state=1, mass=0.6, method="contour").pda(0)
+    assert (found.ok, found.value) == (True, 0)

@@ -2,6 +2,7 @@ import numpy as np
 import pytest
 from scipy.integrate import quad
 
+import lfengine
 from lfengine.contour.route import MonopoleRoute
 from lfengine.interaction.point import Point
 from lfengine.monopole.closed_form import (
@@ -71,6 +72,7 @@ def test_the_numerical_projection(point, exact_amplitude, accuracy):
         "distribution": (ALPHA,),
         "moments": (np.arange(5),),
         "amplitude": (ALPHA[2:4], ALPHA),
+        "bswf": (ALPHA[2:4], X, ALPHA),
     }.items():
         found, truth = (getattr(source, name)(*axes).value for source in (route, closed))
         assert np.abs(found - truth).max() < accuracy * np.abs(truth).max(), name
@@ -81,3 +83,24 @@ def test_chebyshev_moments_across_the_kink():
     found = MonopoleRoute(point, 1e-6).chebyshev_moments(order)
     truth = MonopoleClosedForm(point).chebyshev_moments(order)
     np.testing.assert_allclose(found.value, truth.value, atol=1e-6)
+
+
+def test_complex_alpha_through_solve():
+    state, alpha = lfengine.solve(model="monopole", gamma=2, mass=1), np.array([0.3 + 0.4j, -2j, 3])
+    n, a = 1 - np.sqrt(alpha**2), 1 - 0.25 * (1 - alpha**2)
+    n[1] = 1 + 2j  # On the cut of √(α²), the side is that of Re α > 0.
+    found, centre = state.lfwf(alpha, 1.0), state.lfwf(0, 1.0).value * 1.75 * 3
+    assert found.ok
+    np.testing.assert_allclose(found, centre * n / (1 + a) / (1 + a + 1.25 * n))
+    total, _ = quad(lambda x: state.lfwf(alpha[0], x).value, 0, np.inf, complex_func=True)
+    assert state.pda(alpha[0]).value == pytest.approx(total)
+    assert isinstance(state.pda(0.3 + 0j).value, float)
+
+
+def test_only_the_closed_forms_take_complex_alpha():
+    with pytest.raises(ValueError, match="real"):
+        lfengine.solve(beta=1, mass=1).pda(0.3 + 0.4j)
+    with pytest.raises(lfengine.Unsupported, match="real α"):
+        lfengine.solve(model="monopole", gamma=2, mass=1, method="contour").pda(0.3 + 0.4j)
+    with pytest.raises(ValueError, match="between"):
+        lfengine.solve(model="monopole", gamma=2, mass=1).pda(2.0)

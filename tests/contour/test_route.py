@@ -1,3 +1,4 @@
+import json
 from types import SimpleNamespace
 
 import numpy as np
@@ -6,14 +7,18 @@ import pytest
 import lfengine
 from lfengine import Estimate, Unsupported
 from lfengine.contour.batch import RESOLUTIONS, batches
+from lfengine.contour.by_fraction import ByFraction
+from lfengine.contour.integrand import Integrand
 from lfengine.contour.route import ContourRoute
 from lfengine.contour.solver import LadderSolution
 from lfengine.interaction.point import Point
 from lfengine.numerics.quadrature import gauss_legendre
 from tests import reference
 
+ABOVE = json.loads((reference.DATA / "above.json").read_text())
 COMPLEX_ROWS = [row for row in reference.WAVE_FUNCTIONS if row["sqrt_t"][0]]
 ALPHA, X = np.array([-0.95, -0.4, 0.0, 0.6, 0.9]), np.array([0.0, 0.3, 5.0])
+DRESSED = [{"mass": 1, "weight": 1.2}, {"mass": 2, "weight": -0.2, "delta": 0.3}]
 
 
 def contour(**arguments):
@@ -69,20 +74,45 @@ def test_random_points_agree_with_nakanishi(seed):
 
 
 @pytest.mark.parametrize(
-    "arguments",
+    ("arguments", "accuracy"),
     [
-        {"beta": 0.0, "epsilon": -0.243, "sqrt_t": 0.138 + 0.616j},
-        {"beta": 0.18, "sqrt_t": 0.11 + 0.87j},
-        {"beta": 0.85, "sqrt_t": 0.13 + 0.08j, "state": 1},
-        {"beta": 2.0, "sqrt_t": 0.3 + 0.3j, "state": 2},
-        {"beta": 4.0, "sqrt_t": 0.7},
+        ({"beta": 0.0, "epsilon": -0.243, "sqrt_t": 0.138 + 0.616j}, 1e-5),
+        ({"beta": 0.18, "sqrt_t": 0.11 + 0.87j}, 1e-5),
+        ({"beta": 1.0, "sqrt_t": 0.2 + 1.2j}, 3e-4),
+        ({"beta": 0.85, "sqrt_t": 0.13 + 0.08j, "state": 1}, 3e-3),
+        ({"beta": 2.0, "sqrt_t": 0.3 + 0.3j, "state": 2}, 3e-3),
+        ({"beta": 4.0, "sqrt_t": 0.7}, 1e-3),
+        ({"exchanges": [{"mass": 0.5}, {"mass": 2, "weight": -1}], "sqrt_t": 0.2 + 0.8j}, 1e-4),
+        (
+            {"exchanges": [{"mass": 1, "delta": 0.4}], "propagator": DRESSED, "sqrt_t": 0.4 + 0.5j},
+            1e-3,
+        ),
     ],
     ids=str,
 )
-def test_hard_points_admit_their_errors(arguments):
-    truth = lfengine.solve(**arguments, tolerance=1e-5).pda(ALPHA)
-    found = contour(**arguments).pda(ALPHA)
-    assert (np.abs(found.value - truth.value) <= 2 * found.error + truth.error).all()
+def test_hard_points_are_accurate_and_say_how_far(arguments, accuracy):
+    exact, state = lfengine.solve(**arguments, tolerance=1e-5), contour(**arguments)
+    for name, axes in {"pda": [ALPHA], "lfwf": [ALPHA, X], "distribution": [ALPHA]}.items():
+        truth, found = (getattr(source, name)(*axes) for source in (exact, state))
+        assert_honest(found, truth.value, accuracy, truth.error)
+
+
+@pytest.mark.parametrize("row", ABOVE, ids=lambda row: str(row["beta"]))
+def test_reference_rows_above_threshold(row):
+    state = contour(beta=row["beta"], sqrt_t=complex(*row["sqrt_t"]))
+    for name, found in (
+        ("pda", state.pda(row["alpha"])),
+        ("lfwf", state.lfwf(row["alpha"], row["x"])),
+    ):
+        assert_honest(found, reference.values(row, name), 1e-3, row[name]["uncertainty"])
+
+
+@pytest.mark.parametrize("row", COMPLEX_ROWS, ids=reference.label)
+def test_the_fraction_alone_meets_the_reference_rows(row):
+    fraction = ByFraction(Point.of(**reference.arguments(row)), LadderSolution, Integrand())
+    alpha, x = np.array(row["alpha"]), np.array(row["x"])
+    assert_honest(fraction.pda(alpha, 1e-2, 0), reference.values(row, "pda"), 2e-4, 1e-7)
+    assert_honest(fraction.lfwf(alpha, 1e-2, 0, x), reference.values(row, "lfwf"), 1e-3, 1e-7)
 
 
 def test_above_threshold_the_projection_has_the_moments_of_the_waves():
@@ -93,7 +123,7 @@ def test_above_threshold_the_projection_has_the_moments_of_the_waves():
     np.testing.assert_allclose(moments, state.moments(order).value, atol=2e-4)
 
 
-def test_a_tight_tolerance_deepens_the_fraction():
+def test_a_tight_tolerance_is_met():
     row = COMPLEX_ROWS[0]
     found = contour(**reference.arguments(row), tolerance=5e-5).pda(row["alpha"])
     assert_honest(found, reference.values(row, "pda"), 1e-5, row["pda"]["uncertainty"])
@@ -108,51 +138,45 @@ def test_values_do_not_depend_on_the_other_alphas():
         ).all()
 
 
-def test_the_ends_vanish():
-    found = contour(beta=4, sqrt_t=0.2 + 0.2j).pda([-1, 1])
-    assert found.ok
-    assert not found.value.any()
+@pytest.mark.parametrize(("beta", "bound"), [(0.2, 0.02), (4, 0.1)])
+@pytest.mark.parametrize("alpha", [-1 + 1e-9, 0.9999])
+def test_a_single_alpha_close_to_an_end(beta, bound, alpha):
+    arguments = {"beta": beta, "sqrt_t": 0.2 + 0.2j}
+    truth, found = lfengine.solve(**arguments).pda(alpha), contour(**arguments).pda(alpha)
+    assert abs(found.value - truth.value) < found.error < bound * abs(truth.value)
+
+
+def test_the_end_of_an_excited_state_admits_its_error():
+    found, truth = contour(beta=1, state=2, sqrt_t=0.2 + 0.2j).pda(-0.9999), 0.005859 + 0.000290j
+    assert abs(found.value - truth) < found.error < 0.2 * abs(truth)
+
+
+@pytest.mark.parametrize("sqrt_t", [0.3 + 0.6j, 0.3 + 1.1j])
+def test_a_single_huge_x(sqrt_t):
+    state, exact = contour(beta=0.5, sqrt_t=sqrt_t), lfengine.solve(beta=0.5, sqrt_t=sqrt_t)
+    for x in (1e4, 1e12, 1e100):
+        truth, found = exact.lfwf(0.3, x), state.lfwf(0.3, x)
+        assert found.ok
+        assert abs(found.value - truth.value) < found.error + truth.error
+
+
+def test_the_zeros_of_an_odd_state_are_exact():
+    state = contour(beta=1, state=1, sqrt_t=0.2 + 0.2j)
+    for found in (state.pda(0), state.lfwf(0, 1), state.chebyshev_moments(2)):
+        assert (found.ok, found.value) == (True, 0)
+    assert state.pda(0.5).value == -state.pda(-0.5).value != 0
+
+
+def test_two_half_exchanges_are_one():
+    halves = contour(exchanges=[{"mass": 0.3, "weight": 0.5}] * 2, sqrt_t=0.2 + 0.8j)
+    whole = contour(beta=0.3, sqrt_t=0.2 + 0.8j)
+    np.testing.assert_allclose(halves.lfwf(ALPHA, X), whole.lfwf(ALPHA, X), rtol=1e-9)
 
 
 def test_a_wrong_eigenvalue_spoils_the_error():
     state = SimpleNamespace(coupling=Estimate(12.0, 0.0), lowest_wave=0)
     found = ContourRoute(Point.of(0.2 + 0.2j, 4.0), 2e-2, lambda: state).pda(ALPHA)
     assert (found.error > 0.05 * np.abs(found.value)).all()
-
-
-def test_amplitude_mirrors_with_alpha_omega_and_epsilon():
-    one = contour(beta=2, epsilon=0.3, sqrt_t=0.3 + 1.1j).amplitude([0.6], [-1, 0.2])
-    other = contour(beta=2, epsilon=-0.3, sqrt_t=0.3 + 1.1j).amplitude([-0.6], [1, -0.2])
-    assert one.ok
-    np.testing.assert_allclose(one.value, other.value, rtol=1e-6)
-    r = one.extras["position"][0]
-    assert (np.diff(r.real) > 0).all()
-    assert (np.diff(np.abs(r)) > 0).all()
-
-
-def test_amplitude_of_the_massless_ladder_at_zero_mass():
-    found = lfengine.solve(beta=0, mass=0).amplitude([0.3], [0.5])
-    x = found.extras["position"][0] ** 2
-    assert found.ok
-    np.testing.assert_allclose(found.value[0, :, 0], 2 / (1 + x), atol=2e-6)
-
-
-def test_amplitude_is_one_function_of_the_momenta_at_any_alpha():
-    # At r → 0 the relative momentum is αP/2, which for α = 0 is r = α√t at ω = 1.
-    state = contour(beta=1, sqrt_t=0.4)
-    centred, shifted = state.amplitude([0.0], [1.0]), state.amplitude([0.5], [0.0])
-    along = lfengine.SPM(centred.extras["position"][0, :32], centred.value[0, :32, 0], noise=1e-9)
-    assert along(0.2) == pytest.approx(shifted.value[0, 0, 0], rel=1e-5)
-
-
-def test_amplitude_at_a_real_mass_says_where_it_has_no_contour():
-    state = lfengine.solve(beta=1, mass=1.6)
-    found = state.amplitude([0.1, 0.5], [0.0])
-    assert "α = 0.5" in found.reason
-    assert found.error[0].max() < 1e-6 * np.abs(found.value[0]).max()
-    assert np.isnan(found.value[1]).all()
-    with pytest.raises(Unsupported, match="no room"):
-        state.amplitude([0.5], [0.0])
 
 
 def test_points_out_of_reach_are_refused():

@@ -46,7 +46,9 @@ def test_every_observable_has_its_shape_type_and_route(kinematics):
             continue
         estimate = observable.evaluate(state, GRID)
         assert np.shape(estimate.value) == np.shape(estimate.error) == observable.shape(GRID), name
-        assert np.iscomplexobj(estimate.value) == ("sqrt_t" in kinematics or name == "amplitude")
+        assert np.iscomplexobj(estimate.value) == (
+            "sqrt_t" in kinematics or observable.always_complex
+        )
         assert np.isrealobj(estimate.error)
         assert estimate.method in ROUTES
         assert estimate.ok or name == "weight", (name, estimate.reason)
