@@ -17,6 +17,7 @@ from lfengine.nakanishi.transport import Transport
 
 class Equation:
     def __init__(self, grid: Grid) -> None:
+        self.grid = grid
         self._exchange, self._transport = exchange_matrices(grid), Transport(grid)
         self._shape = self._exchange.shape[:2]
         self.size, self.dtype = self._shape[0] * self._shape[1], self._exchange.dtype

@@ -28,7 +28,7 @@ class FractionGrid:
     def cardinals(self, at: Fractions) -> np.ndarray:
         """The carriers' weights in the value at each α, along a new last axis."""
         p = self._frame.momentum(at)
-        even = np.moveaxis(self._squares.cardinals(p * p), 0, -1)
+        even = self._squares.cardinals(p.ravel() ** 2).T.reshape(*p.shape, -1)
         even = even.real if self._frame.is_real else even
         if self.parity > 0:
             return even

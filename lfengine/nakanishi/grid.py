@@ -31,6 +31,12 @@ class Grid:
         """Of a trapezoidal rule whose integrand is analytic that far from the real axis."""
         return float(2 * np.pi * clearance / (np.log(10) * self.digits))
 
+    def taken_over(self, other: "Grid", values: np.ndarray) -> np.ndarray:
+        """Values on the nodes of the other grid, interpolated to these."""
+        values = values.reshape(-1, len(other.momenta))
+        in_alpha = other.fractions.cardinals(self.fractions.carriers)
+        return np.asarray(in_alpha @ values @ other.momenta.cardinals(self.momenta.nodes))
+
     def factors(self, big_x: np.ndarray, at: Fractions) -> np.ndarray:
         """F over its envelope is the sum, over a new first axis, of these times its parts."""
         frame, weights = self.frame, self.frame.pole_weights

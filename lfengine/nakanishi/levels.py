@@ -40,8 +40,8 @@ class Levels:
             yield grid
 
     def grid(self, digits: float, level: int) -> Grid | None:
-        """None if it would be too large. Each level starts its nodes elsewhere."""
-        settings = 10**-digits, 2 + 3 * level, _MOST_NODES
+        """None if it would be too large."""
+        settings = 10**-digits, level, _MOST_NODES
         momenta = self._regions.in_big_x.interpolation(*settings)
         squares = momenta and self._regions.in_squares.interpolation(*settings)
         if not (momenta and squares):

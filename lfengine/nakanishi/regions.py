@@ -6,8 +6,8 @@ from itertools import pairwise
 
 import numpy as np
 
+from lfengine.nakanishi.condensers import Condenser, RealCondenser
 from lfengine.nakanishi.geometry import Geometry
-from lfengine.nakanishi.rational import Condenser
 
 # Samples for each factor e along a ray with half the plane to either side; nodes reach three.
 _DENSITY = 7
@@ -21,39 +21,30 @@ _TURN = 0.3
 
 
 class Regions:
-    """Beyond its last scale a function nears its limit like 1/z, and so its singularities fade."""
-
     def __init__(self, geometry: Geometry) -> None:
         self._geometry, self._frame = geometry, geometry.frame
         self._spacing = max(geometry.far_clearance, _NARROWEST) / np.pi / _DENSITY
 
     @cached_property
-    def in_big_x(self) -> Condenser:
+    def in_big_x(self) -> Condenser | RealCondenser:
         frame, geometry = self._frame, self._geometry
+        strength = frame.spread, max(frame.spread, frame.least_offset)
         if frame.is_real:
-            row = self._row(frame.least_offset, _FARTHEST * frame.largest_scale)
-            needed, singular = frame.least_offset + row, -row
-        else:
-            starts, moved = np.unique(frame.shifts), geometry.first_singularities
-            needed = self._outline(geometry.offsets, geometry.cone, -starts)
-            hulls = (np.append(moved, start) for start in starts)
-            singular = -np.concatenate([self._outline(h, geometry.singular_cone) for h in hulls])
-        strength = frame.spread / (max(frame.spread, frame.least_offset) + abs(singular))
-        return Condenser(needed, singular, strength)
+            return RealCondenser(frame.least_offset, frame.least_offset, *strength)
+        starts, moved = np.unique(frame.shifts), geometry.first_singularities
+        needed = self._outline(geometry.offsets, geometry.cone, -starts)
+        singular = [-self._outline(np.append(moved, at), geometry.singular_cone) for at in starts]
+        return Condenser(needed, np.concatenate(singular), *strength)
 
     @cached_property
-    def in_squares(self) -> Condenser:
+    def in_squares(self) -> Condenser | RealCondenser:
         """p² is needed on the positive axis. Cuts start at the zeros of A, and at α = ∞."""
-        frame, layer = self._frame, self._frame.layer_scale
-        zeros = np.append(self._geometry.zeros, frame.point.epsilon**2 - 1)
-        farthest, least = _FARTHEST * (layer + frame.largest_scale), abs(zeros).min()
-        if zeros.imag.any():
-            needed, singular = self._ray(0, 1, least, farthest, zeros), self._cuts(zeros, farthest)
-        else:
-            needed = self._row(least, farthest)
-            singular = -least - needed
-        near = abs(singular) < 2 * abs(zeros).max()
-        return Condenser(needed[1:], singular, np.where(near, 1, layer / (layer + abs(singular))))
+        zeros = np.append(self._geometry.zeros, self._frame.point.epsilon**2 - 1)
+        least, scale = abs(zeros).min(), max(self._frame.layer_scale, abs(zeros).max())
+        if not zeros.imag.any():
+            return RealCondenser(0, least, scale, scale)
+        needed = self._ray(0, 1, least, _FARTHEST * scale, zeros)
+        return Condenser(needed[1:], self._cuts(zeros, _FARTHEST * scale), scale, scale)
 
     def _cuts(self, zeros: np.ndarray, farthest: float) -> np.ndarray:
         widest, rays = self._geometry.widest, []

@@ -4,6 +4,8 @@
 integrated once, and a prefix sum carries it on to all further nodes in log₂ N rounds.
 """
 
+from itertools import pairwise
+
 import numpy as np
 
 from lfengine.nakanishi.fractions import between
@@ -25,9 +27,10 @@ class Transport:
         self._knee = frame.contact * self._by_side(nodes.product, nodes.product)[..., None]
         self._scale = grid.momenta.nodes + self._knee
         rho = self._by_side(at.minus[:-1], at.plus[1:]) / self._rest
-        self._local = self._matrices(np.moveaxis(rho, -1, 0)[..., None], self._scale, frame.contact)
-        count = len(nodes.plus)
-        self._rounds = [self._round(count, 2**k) for k in range((count - 1).bit_length())]
+        self._local = self._matrices(
+            rho.transpose(3, 0, 1, 2)[..., None], self._scale, frame.contact
+        )
+        self._rounds = self._prefix_rounds(len(nodes.plus))
         self._height = frame.height(fractions.carriers)[:, None, None, None]
 
     def apply(self, values: np.ndarray) -> np.ndarray:
@@ -49,13 +52,15 @@ class Transport:
             parts = (forward + backward) * frame.pole_weights[0] ** 2
         return np.asarray(parts.swapaxes(0, 1) / self._height)
 
-    def _round(self, count: int, stride: int) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
-        """Every second block of `stride` nodes takes up the sum of the block before it."""
-        targets = np.flatnonzero(np.arange(count) & stride)
-        sources = targets // stride * stride - 1
+    def _prefix_rounds(self, count: int) -> list[tuple[np.ndarray, np.ndarray, np.ndarray]]:
+        """In round k, every second block of 2ᵏ nodes takes up the sum of the block before it."""
+        strides = 2 ** np.arange((count - 1).bit_length())
+        rounds, targets = np.nonzero(strides[:, None] & np.arange(count))
+        sources = targets - targets % strides[rounds] - 1
         rho = self._rest[:, :, sources] / self._rest[:, :, targets]
-        scale, knee = self._scale[:, :, targets], self._knee[:, :, sources]
-        return targets, sources, self._matrices(rho[None], scale, knee)
+        matrices = self._matrices(rho[None], self._scale[:, :, targets], self._knee[:, :, sources])
+        ends = pairwise(np.searchsorted(rounds, range(len(strides) + 1)).tolist())
+        return [(targets[a:b], sources[a:b], matrices[:, :, a:b]) for a, b in ends]
 
     def _matrices(self, rho: np.ndarray, scale: np.ndarray, knee: np.ndarray | float) -> np.ndarray:
         """From (Y + knee) f(Y) at the nodes, for each ρ on the first axis, to scale × Σ f."""
