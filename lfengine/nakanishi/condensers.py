@@ -13,8 +13,8 @@ import numpy as np
 from lfengine.nakanishi.rational import Interpolation
 
 # Far singularities are about this much weaker than their bound. The nearest ones are multiple
-# poles, and e⁴ times stronger. With these, errors are alike at small and large z.
-_FAR_WEAKNESS, _NEAR_EXCESS = 8.0, 4.0
+# poles, and ten times stronger. With these, errors are alike at small and large z.
+_FAR_WEAKNESS, _NEAR_EXCESS = 6.0, 2.5
 
 
 @dataclass(frozen=True)
@@ -31,12 +31,12 @@ class RealCondenser:
         reach = self.height / accuracy / _FAR_WEAKNESS
         s = np.linspace(0, np.arcsinh(np.sqrt(max(reach / self.gap, 1))), 64)
         # An error of e^−Λ takes Λ/π² nodes for each factor e.
-        exponent = np.log1p(reach / (self.scale + self.gap * np.sinh(s) ** 2))
+        exponent = np.log1p(reach / (self.scale / _FAR_WEAKNESS + self.gap * np.sinh(s) ** 2))
         density = (exponent + _NEAR_EXCESS / np.cosh(s / 1.5)) * 2 / np.pi**2
         charge = (np.cumsum(density) - (density + density[0]) / 2) * s[1]
         if (count := int(charge[-1]) + 1) >= most:
             return None
-        marks = np.interp((np.arange(count) + 0.5) * charge[-1] / (count + 1), charge, s)
+        marks = np.interp((np.arange(count) + 0.5) * charge[-1] / (count + 0.7), charge, s)
         distances = self.gap * np.sinh(marks) ** 2
         nodes = self.start + np.append(1e3 * (reach + self.gap), distances)
         return Interpolation.through(nodes, self.start - self.gap - distances)
@@ -53,6 +53,8 @@ class Condenser:
     singular: np.ndarray
     height: float
     scale: float
+    # How much an error at each of the needed points matters.
+    importance: np.ndarray | float = 1.0
 
     def interpolation(self, accuracy: float, level: int, most: int) -> Interpolation | None:
         """None if it would take more than `most` nodes. Each level starts elsewhere."""
@@ -60,7 +62,10 @@ class Condenser:
         here, there, closeness = self._facing
         nodes = [needed[2 + 3 * level]]
         poles: list[complex] = []
-        on_needed, on_singular = abs(needed - nodes[0]), self.height / (self.scale + abs(singular))
+        on_needed, on_singular = (
+            self.importance * abs(needed - nodes[0]),
+            self.height / (self.scale + abs(singular)),
+        )
         while len(nodes) <= most:
             suspect = needed[here[(on_needed[here] * on_singular[there] * closeness).argmax()]]
             strongest = (on_singular / abs(singular - suspect)).argmax()

@@ -10,7 +10,7 @@ from lfengine.numerics.quadrature import whole_line
 _BLOCK = 256
 # The path in X turns by up to 1/0.65 of what its parameter does. Below the least clearance only the
 # corners of the region suffer, and a finer rule would cost more than it gains.
-_SPEED, _LEAST_CLEARANCE = 0.65, 0.15
+_SPEED, _LEAST_CLEARANCE = 0.65, 0.4
 
 
 def exchange_matrices(grid: Grid) -> np.ndarray:

@@ -48,8 +48,12 @@ class FractionGrid:
 
 
 def between(edges: Fractions, order: int) -> tuple[Fractions, np.ndarray]:
-    """A Gauss rule for dα on each interval, along a new last axis."""
+    """A Gauss rule for dα on each interval, along a new last axis.
+
+    It runs along a chord in √(1 ± α), so that these roots are smooth too.
+    """
     unit, weights = gauss_legendre(order)
-    plus, minus = edges.plus[:, None], edges.minus[:, None]
-    half = (plus[1:] * minus[:-1] - plus[:-1] * minus[1:]) / 4
-    return Fractions(plus[:-1] + half * (1 + unit), minus[1:] + half * (1 - unit)), half * weights
+    plus, minus = np.sqrt(edges.column)
+    a, b = (root[:-1] * (1 - unit) + root[1:] * (1 + unit) for root in (plus, minus))
+    norm, area = 2 / (a * a + b * b), plus[1:] * minus[:-1] - plus[:-1] * minus[1:]
+    return Fractions(a * a * norm, b * b * norm), 2 * area * weights * a * b * norm**2

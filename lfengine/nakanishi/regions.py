@@ -32,9 +32,17 @@ class Regions:
         if frame.is_real:
             return RealCondenser(frame.least_offset, frame.least_offset, *strength)
         starts, moved = np.unique(frame.shifts), geometry.first_singularities
-        needed = self._outline(geometry.offsets, geometry.cone, -starts)
+        observed = self._outline(geometry.offsets, (0, 0))
+        swept = self._outline(geometry.offsets, geometry.cone, -starts)
+        # Only large ρ lead far from the real axis, and their weight falls at least like 1/ρ².
+        height = abs(geometry.offsets.imag).max() + abs(starts.imag).max() + geometry.least_gap
+        importance = np.append(
+            np.ones(len(observed)), np.maximum(1, abs(swept.imag) / height) ** -2
+        )
         singular = [-self._outline(np.append(moved, at), geometry.singular_cone) for at in starts]
-        return Condenser(needed, np.concatenate(singular), *strength)
+        return Condenser(
+            np.append(observed, swept), np.concatenate(singular), *strength, importance
+        )
 
     @cached_property
     def in_squares(self) -> Condenser | RealCondenser:

@@ -22,8 +22,10 @@ from lfengine.numerics.quadrature import chebyshev_u
 from lfengine.numerics.refinement import refined
 
 _ROUNDOFF = 2e-13
+# With these digits, a grid that confuses two states is not just too rough.
+_SHARP = 7
 # A grid errs about ten times less than the one before it, and an integral less than its integrand.
-_CURVE_FLOOR, _INTEGRAL_FLOOR = 0.3, 0.05
+_CURVE_FLOOR, _INTEGRAL_FLOOR = 0.3, 0.1
 # A valence density squares a curve, and adds the errors of the norm and the mass.
 _SHARE_OF_TOLERANCE = 1 / 3
 _Comparison = Callable[[WaveFunction, WaveFunction], tuple[Any, Any]]
@@ -37,11 +39,11 @@ class NakanishiRoute:
         self._frame, self._tolerance = self._ladder.frame, tolerance
 
     def solutions(self) -> Iterator[WaveFunction]:
-        """Ever finer ones, each solved once, until two in a row fail to single out the state."""
+        """Ever finer ones, each solved once, until two sharp ones fail to single out the state."""
         lost = 0
         for solution in self._ladder:
             yield solution
-            if (lost := (lost + 1) * (solution.residual == 1)) == 2:
+            if (lost := (lost + 1) * (solution.residual == 1) * (solution.digits >= _SHARP)) == 2:
                 return
 
     def coupling(self) -> Estimate:

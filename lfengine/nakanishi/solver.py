@@ -28,7 +28,8 @@ class Ladder:
         self.frame = Frame(point)
         self._point, self._numbering = point, numbering
         # An excited state has poles of higher order, and a small eigenvalue magnifies each error.
-        digits = float(np.clip(-np.log10(tolerance), 4, 10)) + min(point.state / 2, 2)
+        digits = float(np.clip(-np.log10(tolerance), 4, 10))
+        digits += 0 if point.is_dominant else min(0.5 + point.state / 2, 2)
         self.levels = Levels(self.frame, lambda: self.parity)
         self._pending = self.levels.grids(digits)
         self._latest: tuple[Grid, np.ndarray] | None = None
@@ -56,7 +57,7 @@ class Ladder:
         equation = Equation(grid)
         guess = self._latest and grid.taken_over(*self._latest)
         coupling, vector, residual = eigenpair(
-            equation, self._point, lambda: self._numbering().coupling, guess
+            equation, lambda: self._numbering().coupling.value, guess
         )
         if self.frame.is_real:
             vector = (vector / vector[abs(vector).argmax()]).real
