@@ -24,9 +24,9 @@ def exchange_matrices(grid: Grid) -> np.ndarray:
 
 
 def _matrices(grid: Grid, at: Fractions) -> np.ndarray:
-    frame, y = grid.frame, grid.momenta.nodes[:, None]
-    offset = frame.offset(at)
-    odds, weights = _rule(grid, offset[..., 0], y[:, 0])
+    frame, lift = grid.frame, grid.geometry.lift(at)
+    offset, y = frame.offset(at), grid.momenta.nodes[:, None] + lift
+    odds, weights = _rule(grid, offset[..., 0], y[..., 0])
     start = (offset + y * odds) / (1 + odds)
     weights *= odds / (1 + odds) ** 2
     total = 0
@@ -35,9 +35,11 @@ def _matrices(grid: Grid, at: Fractions) -> np.ndarray:
         factors = (grid.factors(z, at) * (frame.envelope(z, at) * weights)).reshape(
             -1, z[..., 0].size, z.shape[-1]
         )
-        total += weight * grid.momenta.sums(z.reshape(-1, z.shape[-1]), factors.swapaxes(0, 1))
+        total += weight * grid.momenta.sums(
+            (z - lift).reshape(-1, z.shape[-1]), factors.swapaxes(0, 1)
+        )
     envelope = frame.projected_envelope(at) / (y + frame.contact)
-    return np.asarray(np.reshape(total, (len(offset), len(y), -1)) / envelope)
+    return np.asarray(np.reshape(total, (*y.shape[:2], -1)) / envelope)
 
 
 def _rule(grid: Grid, offset: np.ndarray, y: np.ndarray) -> tuple[np.ndarray, np.ndarray]:

@@ -12,6 +12,8 @@ import numpy as np
 from lfengine.nakanishi.frame import Frame
 from lfengine.nakanishi.maps import Fractions
 
+_KEPT_OFFSET = 0.7
+
 
 class Geometry:
     """A cone is the least and the largest angle of its directions."""
@@ -20,9 +22,12 @@ class Geometry:
         self.frame = frame
         self.cone = self.singular_cone = (0.0, 0.0)
         self.least_gap = frame.least_offset
+        self.slopes = self._slopes()
+        # Δ as the grid sees it.
+        self.shifts = frame.shifts + self.slopes[:, None]
         if not frame.is_real:
-            denominators = np.add.outer(np.append(frame.shifts, 0), self.offsets)
-            self.least_gap = float(abs(denominators).min())
+            denominators = np.add.outer(self.shifts, self.offsets)
+            self.least_gap = float(min(abs(denominators).min(), frame.least_offset))
             self.cone = _cone(denominators, self._exchanged)
             self.singular_cone = _cone(self._steps, self._exchanged)
         (low, high), (least, most) = self.cone, self.singular_cone
@@ -31,15 +36,20 @@ class Geometry:
         self.far_clearance = np.pi - max(high - least, most - low)
         self.clearance = min(self.far_clearance, np.pi - (high - low))
 
+    def lift(self, at: Fractions) -> np.ndarray:
+        """X less the grid's own variable."""
+        return np.asarray((self.slopes[0] * at.minus + self.slopes[1] * at.plus) / 2)
+
     @cached_property
     def offsets(self) -> np.ndarray:
-        """Samples of A(α)."""
-        return self.frame.offset(self._samples).astype(complex)
+        """Samples of A(α), on the grid."""
+        return (self.frame.offset(self._samples) - self.lift(self._samples)).astype(complex)
 
     @property
     def first_singularities(self) -> np.ndarray:
-        """Samples of γ after one exchange."""
-        return np.asarray((self._steps + self.frame.pair_shifts(self._samples)).ravel())
+        """Samples of γ after one exchange, on the grid."""
+        at = self._samples
+        return np.asarray((self._steps + self.frame.pair_shifts(at) + self.lift(at)).ravel())
 
     @property
     def zeros(self) -> np.ndarray:
@@ -55,6 +65,20 @@ class Geometry:
         zeros = (1 - epsilon**2) * np.sinh(np.array([centre + w, centre - w]) / 2) ** 2
         return np.unique(np.append(zeros, -frame.kappa_squared).round(12))
 
+    def _slopes(self) -> np.ndarray:
+        """What the grid takes off each constituent's squared mass, and adds to its Δ.
+
+        Any such split of the masses gives the same equation. The heavier constituent's imaginary Δ
+        dwarfs the least A, and a real part keeps the cone from opening to a half-plane.
+        """
+        frame, slopes = self.frame, np.zeros(2)
+        if frame.point.propagator.skew and frame.point.epsilon and frame.kappa_squared.real > 0:
+            at, heavier = self._samples, int(frame.point.epsilon < 0)
+            offsets = frame.offset(at).real
+            room = offsets - _KEPT_OFFSET * offsets.min()
+            slopes[heavier] = 2 * (room / (at[1 - heavier] + 1e-100)).min()
+        return slopes
+
     @cached_property
     def _samples(self) -> Fractions:
         frame = self.frame
@@ -68,7 +92,8 @@ class Geometry:
     @cached_property
     def _steps(self) -> np.ndarray:
         """β² + 2β√(A + γ), by exchange, pair of poles and α."""
-        roots = np.sqrt(self.offsets + self.frame.pair_shifts(self._samples))
+        at = self._samples
+        roots = np.sqrt(self.frame.offset(at) + self.frame.pair_shifts(at) + 0j)
         beta = np.sqrt(self._exchanged)[:, None, None, None]
         return np.asarray(beta * (beta + 2 * roots))
 

@@ -31,7 +31,7 @@ class Regions:
         strength = frame.spread, max(frame.spread, frame.least_offset)
         if frame.is_real:
             return RealCondenser(frame.least_offset, frame.least_offset, *strength)
-        starts, moved = np.unique(frame.shifts), geometry.first_singularities
+        starts, moved = np.unique(geometry.shifts), geometry.first_singularities
         observed = self._outline(geometry.offsets, (0, 0))
         swept = self._outline(geometry.offsets, geometry.cone, -starts)
         # Only large ρ lead far from the real axis, and their weight falls at least like 1/ρ².

@@ -18,18 +18,20 @@ class Transport:
     def __init__(self, grid: Grid) -> None:
         frame, fractions = grid.frame, grid.fractions
         self._grid, self._sides = grid, 1 if fractions.parity else 2
-        self._shifts = frame.shifts[::-1][: self._sides, :, None, None]
+        self._shifts = grid.geometry.shifts[::-1][: self._sides, :, None, None]
         at, weights = between(fractions.edges, grid.gauss_order)
         weights = weights * frame.projected_envelope(at) / 2
         self._to_rule = fractions.cardinals(at) * weights[..., None]
         nodes = fractions.nodes
         self._rest = self._by_side(nodes.minus, nodes.plus)[..., None]
-        self._knee = frame.contact * self._by_side(nodes.product, nodes.product)[..., None]
+        knee = frame.contact * nodes.product + grid.geometry.lift(nodes)
+        self._knee = self._by_side(knee, knee)[..., None]
         self._scale = grid.momenta.nodes + self._knee
         rho = self._by_side(at.minus[:-1], at.plus[1:]) / self._rest
-        self._local = self._matrices(
-            rho.transpose(3, 0, 1, 2)[..., None], self._scale, frame.contact
-        )
+        knee = frame.contact + grid.geometry.lift(at)
+        knee = self._by_side(knee[:-1], knee[1:])
+        rho, knee = (part.transpose(3, 0, 1, 2)[..., None] for part in (rho, knee))
+        self._local = self._matrices(rho, self._scale, knee)
         self._rounds = self._prefix_rounds(len(nodes.plus))
         self._height = frame.height(fractions.carriers)[:, None, None, None]
 
@@ -62,7 +64,7 @@ class Transport:
         ends = pairwise(np.searchsorted(rounds, range(len(strides) + 1)).tolist())
         return [(targets[a:b], sources[a:b], matrices[:, :, a:b]) for a, b in ends]
 
-    def _matrices(self, rho: np.ndarray, scale: np.ndarray, knee: np.ndarray | float) -> np.ndarray:
+    def _matrices(self, rho: np.ndarray, scale: np.ndarray, knee: np.ndarray) -> np.ndarray:
         """From (Y + knee) f(Y) at the nodes, for each ρ on the first axis, to scale × Σ f."""
         momenta = self._grid.momenta
         y = momenta.nodes * rho + self._shifts * (rho - 1)

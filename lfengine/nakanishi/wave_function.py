@@ -90,6 +90,6 @@ class WaveFunction:
 
     def _smooth(self, big_x: np.ndarray) -> np.ndarray:
         """F over its envelope and scale, on a row of X for each node in α."""
-        parts = self.grid.momenta.values(self.parts, big_x).swapaxes(0, 1)
-        factors = self.grid.factors(big_x, self.grid.fractions.carriers.column)
-        return np.asarray((parts * factors).sum(axis=0))
+        grid, nodes = self.grid, self.grid.fractions.carriers.column
+        parts = grid.momenta.values(self.parts, big_x - grid.geometry.lift(nodes))
+        return np.asarray((parts.swapaxes(0, 1) * grid.factors(big_x, nodes)).sum(axis=0))
