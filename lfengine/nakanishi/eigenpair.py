@@ -5,6 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from lfengine.core.estimate import Estimate, relative_error
 from lfengine.nakanishi.equation import Equation
 from lfengine.numerics.krylov import Eigenpairs, Operator, batched_eigenpairs, by_modulus
 
@@ -25,7 +26,7 @@ class Eigenpair(NamedTuple):
 
 
 def eigenpair(
-    equation: Equation, known: Callable[[], complex], guess: np.ndarray | None
+    equation: Equation, known: Callable[[], Estimate], guess: np.ndarray | None
 ) -> Eigenpair:
     """The `known` coupling only tells which eigenvector is the state."""
     point = equation.grid.frame.point
@@ -33,7 +34,7 @@ def eigenpair(
         found = _dominant(equation, guess)
         # A positive kernel has the ground state as its dominant mode.
         positive = point.is_physical and not point.propagator.skew
-        if positive or abs(found.coupling / known() - 1) < _SAME:
+        if positive or abs(found.coupling / known().value - 1) + relative_error(known()) < _SAME:
             return found
     return _nearest(equation, point.state, known())
 
@@ -44,18 +45,18 @@ def _dominant(equation: Equation, guess: np.ndarray | None) -> Eigenpair:
     return Eigenpair(complex(1 / pairs.values[0]), pairs.vectors[0], float(pairs.residuals[0]))
 
 
-def _nearest(equation: Equation, state: int, known: complex) -> Eigenpair:
+def _nearest(equation: Equation, state: int, known: Estimate) -> Eigenpair:
     # Two vectors are iterated, so that a degenerate neighbour shows.
     noise = np.random.default_rng(0).standard_normal((2, equation.size))
     start = equation.apply(noise.astype(equation.dtype))
     values, vectors, residuals = _iterated(
-        equation, start, 4, lambda values: abs(values * known - 1), 20 + 3 * state
+        equation, start, 4, lambda values: abs(values * known.value - 1), 20 + 3 * state
     )
-    best, second = abs(values[:2] * known - 1)
+    best, second = abs(values[:2] * known.value - 1)
     # A close neighbour leaks into the vector in inverse proportion to its distance.
     rounding = _ROUNDOFF * abs(values).max() / abs(values[0])
     residual = min((residuals[0] + rounding) / (second + _ROUNDOFF), 1)
-    if second < _RESOLVED * best + 1e-7 or best > _OTHER:
+    if second < _RESOLVED * best + 1e-7 or not best + relative_error(known) < _OTHER:
         residual = 1.0
     return Eigenpair(complex(1 / values[0]), vectors[0], float(residual))
 

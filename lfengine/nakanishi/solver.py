@@ -56,9 +56,7 @@ class Ladder:
         self._require_wave_function()
         equation = Equation(grid)
         guess = self._latest and grid.taken_over(*self._latest)
-        coupling, vector, residual = eigenpair(
-            equation, lambda: self._numbering().coupling.value, guess
-        )
+        coupling, vector, residual = eigenpair(equation, lambda: self._numbering().coupling, guess)
         if self.frame.is_real:
             vector = (vector / vector[abs(vector).argmax()]).real
         self._latest = grid, vector

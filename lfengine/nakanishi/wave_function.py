@@ -28,6 +28,11 @@ class WaveFunction:
         # How much larger the terms of the normalising integral are than their sum.
         self.cancellation = float(abs(terms).sum() / abs(terms.sum()))
 
+    @property
+    def reason(self) -> str:
+        """Why nothing taken from this solution can be trusted, if so."""
+        return "" if self.residual < 1 else "the Nakanishi grid does not single out this state"
+
     def lfwf(self, alpha: np.ndarray, x: np.ndarray) -> np.ndarray:
         return self.psi(Fractions.of(alpha), x)
 
@@ -37,7 +42,7 @@ class WaveFunction:
         return self._interpolated(smooth, at, self.frame.offset(at.column) + x)
 
     def off_shell(self, alpha: np.ndarray | float, big_x: np.ndarray) -> np.ndarray:
-        """F(X, α) by α and X, also where X − A(α) is no transverse momentum."""
+        """F(X, α) by α and X, for X at least the least A(α). All poles must be real."""
         smooth = self._smooth(np.tile(big_x, (len(self.parts), 1)))
         values = self._interpolated(smooth, Fractions.of(np.atleast_1d(alpha)), big_x)
         return values if np.ndim(alpha) else values[0]

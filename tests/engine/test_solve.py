@@ -159,7 +159,7 @@ def test_costs_rise_in_the_corners():
 
 
 def test_auto_goes_on_where_the_nakanishi_grid_fails():
-    point = {"beta": 10, "sqrt_t": 0.01 + 1.2j}
+    point = {"beta": 1, "mass": 1, "epsilon": 0.99999}
     with pytest.raises(lfengine.Unsupported, match="Nakanishi"):
         lfengine.solve(**point, method="nakanishi").moments(2)
     found = lfengine.solve(**point).moments(2)
