@@ -1,4 +1,4 @@
-# M = 1 is √t = 0.5i. The reducer continues to it from 50 support points with Re √t ≥ 0.1.
+# M = 1 is √t = 0.5i. The reducer continues to it from support points with Re √t ≥ 0.1.
 name: Distributions at a physical mass
 method: contour
 parameters: {beta: 4, mass: 1}

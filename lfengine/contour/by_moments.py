@@ -23,6 +23,7 @@ _MOST_PANELS = 44
 _LOOSEST_GOAL = 1e-3
 # Beyond it the peak merges with an end, and the variants no longer bound the error.
 _LARGEST_EPSILON = 0.92
+# The inversion magnifies round-off in the moments about a million times.
 _ROUND_OFF = 1e-9
 # Beyond this multiple of the last panel's x, ψ falls as its envelope does.
 _FARTHEST = 1e8
@@ -105,7 +106,7 @@ class ByMoments:
             (before,), _ = curve(rough, alpha, 1)
             variants, spread = curve(fine, with_neighbours(alpha), len(VARIANTS))
             value, error = self._inverted.judged(variants, alpha)
-            own = (spread + 0 * abs(variants[0]))[: len(alpha)]
+            own = np.broadcast_to(spread, variants[0].shape)[: len(alpha)]
             grid_error = abs(value - before) + (fine.doubt + _ROUND_OFF) * abs(value) + own
             return Comparison(value * shape, grid_error * abs(shape), error * abs(shape))
 
@@ -119,11 +120,9 @@ class ByMoments:
     def _solutions(self) -> list[CentredSolution]:
         """Empty where this method does not apply. Each is solved when it is first used."""
         try:
-            if (
-                abs(self._grid.point.epsilon) > _LARGEST_EPSILON
-                or len(self._grid.panels) > _MOST_PANELS
-            ):
-                return []
+            crowded = len(self._grid.panels) > _MOST_PANELS
         except Unsupported:
+            return []
+        if crowded or abs(self._grid.point.epsilon) > _LARGEST_EPSILON:
             return []
         return [CentredSolution(self._grid, self._state, self._integrand, *at) for at in _LEVELS]

@@ -21,7 +21,7 @@ MOMENTS = 18
 # The number of moments, and the monopole's mass² over that of the first cut of Γ. The first
 # variant gives the value. The last shows what is too narrow for any number of moments.
 VARIANTS = ((MOMENTS, 1.5), (MOMENTS - 2, 1.5), (MOMENTS - 4, 1.5), (MOMENTS, 4.0))
-# With these weights, the largest change was at least the true error in 99.9 % of 6,000 values.
+# With these weights, the largest change fell short of the true error in 2 of 7,182 values.
 _WEIGHTS = np.array([0.0, 1.0, 0.5, 1.0])
 # But this close to an end the moments converge slowly, and the error reached 34 times the change.
 _END_ZONE, _SLOWEST = 2e-4, 40.0

@@ -10,9 +10,7 @@ import numpy as np
 from lfengine.contour.fraction import Continuation, continuation, continued_change
 from lfengine.contour.integrand import Integrand
 from lfengine.contour.projection import Samples, project
-from lfengine.contour.singularities import monopole_singularity
 from lfengine.core.estimate import Estimate
-from lfengine.euclidean.angular import decay_ratio
 from lfengine.euclidean.equation import Equation
 from lfengine.euclidean.radial import Radial
 from lfengine.euclidean.relative import RelativeMode, central_moments
@@ -90,32 +88,6 @@ class Solution:
     def _unscaled_moments(self, count: int) -> np.ndarray:
         n = np.arange(count)
         return central_moments(self._psi[:count], n, self.radial, self.point.sqrt_t or 1)
-
-
-class MonopoleSolution(Solution):
-    """Γ = 1/(q² + γ), which passes through the SPM like any other amplitude."""
-
-    def amplitude(self, r: np.ndarray, omega: np.ndarray) -> np.ndarray:
-        pole = monopole_singularity(self.point, self.alpha[:, None, None])
-        return self._scale[..., None] / pole.denominator(r[:, None], omega)
-
-    @cached_property
-    def _unscaled(self) -> np.ndarray:
-        pole = monopole_singularity(self.point, self.alpha[:, None])
-        r = self.radial.r
-        ratio, size = decay_ratio(pole.denominator(r, 0), 2 * r * pole.shift)
-        return np.asarray(size * ratio ** np.arange(self.resolution.waves)[:, None, None])
-
-
-class ExactMonopoleSolution(MonopoleSolution):
-    """The monopole with its exact dependence on ω, which tests the quadratures alone."""
-
-    def _continuation(self, depths: Sequence[int]) -> Continuation:
-        def exact(at: Samples) -> np.ndarray:
-            denominator = monopole_singularity(self.point, at.alpha).denominator(at.r, at.omega)
-            return np.tile(1 / denominator, (len(depths), 1))
-
-        return exact
 
 
 @dataclass(eq=False)

@@ -5,7 +5,6 @@ from functools import cached_property
 
 import numpy as np
 
-from lfengine.contour.route import MonopoleRoute
 from lfengine.core.errors import Unsupported
 from lfengine.core.estimate import Estimate
 from lfengine.core.problem import Problem
@@ -13,6 +12,7 @@ from lfengine.core.solver import Axes
 from lfengine.core.tables import Observable, Route, table
 from lfengine.interaction.point import Point
 from lfengine.monopole.closed_form import MonopoleClosedForm
+from lfengine.monopole.route import MonopoleRoute
 from lfengine.scalar import quantities
 from lfengine.scalar.cost import projection_seconds
 from lfengine.scalar.model import LADDER

@@ -8,7 +8,7 @@ from typing import Any, Self
 import numpy as np
 
 from lfengine.contour.continuation import Support
-from lfengine.contour.route import ContourRoute
+from lfengine.contour.observables import Projection
 from lfengine.core.errors import NoSolution, Unsupported
 from lfengine.core.estimate import Estimate
 from lfengine.core.problem import Problem
@@ -49,7 +49,7 @@ class ScalarSolver(Solver):
         return 0 if self.given.epsilon else 1
 
     @property
-    def contour(self) -> ContourRoute:
+    def contour(self) -> Projection:
         raise NotImplementedError
 
     def at(self, **kinematics: Any) -> Self:

@@ -1,10 +1,8 @@
 """The figures of the ladder model, all at β = 4."""
 
 import numpy as np
-import xarray as xr
 from matplotlib.figure import Figure
 
-from lfengine import SPM
 from lfresults.plots.curves import PALETTE
 from paper_figures.drawing import ALPHA, family, legend, panels, surface, surfaces
 from paper_figures.scans import scan
@@ -23,31 +21,24 @@ def eigenvalues() -> Figure:
     return figure
 
 
-def _on_real_axis(data: xr.Dataset, x: np.ndarray) -> np.ndarray:
-    """Γ by x and ω, continued from the contour of one α."""
-    known, gamma = data["amplitude_position"].values ** 2, data["amplitude"].values
-    return SPM(known / (known + 25), gamma, noise=1e-7 * np.abs(gamma).max())(x / (x + 25))
-
-
 def amplitude() -> Figure:
-    data = scan("amplitude").sel(alpha=-0.602, sqrt_t_im=0.2)
+    size = abs(scan("amplitude")["bsa"].sel(alpha=-0.602, sqrt_t_im=0.2))
     title = r"Amplitude, $\alpha = -0.602$, $\sqrt{t} = 0.2 + 0.2i$, $\beta = 4$"
     figure, (axes,) = surfaces(title, 1)
-    exponent, omega = np.linspace(-2, 4, 43), data["omega"].values
-    size = np.abs(_on_real_axis(data, 10**exponent))
-    surface(axes, exponent, omega, size, (r"$\log_{10} x$", r"$\omega$", r"$|\Gamma|$"))
-    marked = np.abs(_on_real_axis(data.sel(omega=_MARKED_OMEGA), _MARKED_X))
+    surface(
+        axes, np.log10(size.x), size.omega, size, (r"$\log_{10} x$", r"$\omega$", r"$|\Gamma|$")
+    )
+    marked = size.sel(x=_MARKED_X, omega=_MARKED_OMEGA).values
     places = np.meshgrid(np.log10(_MARKED_X), _MARKED_OMEGA, indexing="ij")
     axes.plot(*(part.ravel() for part in (*places, marked)), "x", color=PALETTE[1], zorder=10)
     return figure
 
 
 def amplitude_against_alpha() -> Figure:
-    data = scan("amplitude").sel(omega=_MARKED_OMEGA)
+    data = scan("amplitude")["bsa"].sel(x=_MARKED_X, omega=_MARKED_OMEGA)
     figure, grid = panels(r"Amplitude against $\alpha$, $\beta = 4$", 2, 3, height=2.6)
     for height, colour in zip(data["sqrt_t_im"].values, PALETTE, strict=False):
-        rows = (data.sel(sqrt_t_im=height, alpha=alpha) for alpha in data["alpha"])
-        size = np.abs([_on_real_axis(row, _MARKED_X) for row in rows])
+        size = abs(data.sel(sqrt_t_im=height))
         for (j, i), axes in np.ndenumerate(grid):
             label = _SQRT_T.replace("{}", f"{height:g}")
             axes.plot(data["alpha"], size[:, i, j], color=colour, label=label)

@@ -3,7 +3,6 @@ import pytest
 from scipy.integrate import quad
 
 import lfengine
-from lfengine.contour.route import MonopoleRoute
 from lfengine.interaction.point import Point
 from lfengine.monopole.closed_form import (
     MonopoleClosedForm,
@@ -11,6 +10,7 @@ from lfengine.monopole.closed_form import (
     distribution_function,
     wave_function,
 )
+from lfengine.monopole.route import MonopoleRoute
 
 ALPHA, X = np.array([-1, -0.9, -0.3, 0, 0.043, 0.3, 0.99]), np.array([0, 0.04, 2, 1e3])
 POINTS = [
