@@ -50,8 +50,8 @@ bench: $(DEVELOPING)
 calibrate: $(INSTALLED)
 	$(BIN)/python -m scripts.calibration.domain
 	$(BIN)/python -m scripts.calibration.whole_range
-	$(BIN)/python -m scripts.calibration.contour reference typical light corners above --points 60 --seed 7
-	$(BIN)/python -m scripts.calibration.contour excited reducer --points 16 --seed 7
+	$(BIN)/python -m scripts.calibration.contour reference typical above light corners single --points 60 --seed 7
+	$(BIN)/python -m scripts.calibration.contour reducer excited sums --points 30 --seed 7
 
 soak: $(DEVELOPING)
 	$(BIN)/python -m scripts.soak

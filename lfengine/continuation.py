@@ -65,7 +65,7 @@ def continue_to(
     found = continuation.continue_to(
         observable, grid, sqrt_t, values, errors, mass, tolerance, label
     )
-    if arguments and arguments.get("state"):
+    if arguments:
         target = support_arguments(arguments, 0.5j * mass)
         target.update(method="auto", tolerance=None)
         usable = np.isfinite(np.reshape(errors, (np.size(sqrt_t), -1))).all(axis=1)

@@ -60,8 +60,8 @@ class Support:
         return continue_to(observable, axes, sqrt_t, values, errors, self._mass, tolerance)
 
     def require_same_state(self, sqrt_t: np.ndarray) -> None:
-        """Excited states are numbered by couplings, which can cross on the way to the target."""
-        if not self._point.state or len(sqrt_t) < FEWEST_POINTS:
+        """States are numbered by couplings, which can cross on the way to the target."""
+        if self._point.is_dominant or self._point.gamma or len(sqrt_t) < FEWEST_POINTS:
             return
         sqrt_t = sqrt_t[:: 1 + (len(sqrt_t) - 1) // SUPPORT_COUNT]
         *support, direct = (self._solve_at(s)("coupling") for s in (*sqrt_t, self._point.sqrt_t))

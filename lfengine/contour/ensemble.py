@@ -65,6 +65,9 @@ def continue_ensemble(
 
     def at_target(ensemble: list[SPM], omit: int = 0) -> np.ndarray:
         columns = _without_outliers(np.array([f(target, omit=omit).real for f in ensemble]))
+        # No fraction fits a column of mere noise. Its own scatter is then the best that is known.
+        scatter = values[ranked[np.linspace(0, len(ranked) - 1, len(ensemble)).astype(int)]].real
+        columns = np.where(np.isnan(columns), scatter, columns)
         return columns[:, :terms] @ series.T + columns[:, terms:]
 
     ensemble = fractions(ranked, 2)
@@ -72,7 +75,7 @@ def continue_ensemble(
     mean, sigma = members.mean(axis=0), members.std(axis=0)
     # All subsets can err alike. Shorter fractions and a longer way to the target do not.
     variants = [at_target(ensemble[::3], omit) for omit in (1, 2)]
-    variants.append(at_target(fractions(ranked[len(ranked) // 5 :], 8)))
+    variants.append(at_target(fractions(ranked[len(ranked) // 5 :], min(len(ranked) // 6, 8))))
     shift = np.max([np.abs(variant.mean(axis=0) - mean) for variant in variants], axis=0)
     nearest = min(distance.min(), 0.999)
     remainder = shift * (1 + nearest) / (1 - nearest)

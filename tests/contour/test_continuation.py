@@ -136,3 +136,12 @@ def test_a_light_exchange_close_to_threshold():
 def test_the_zero_of_an_odd_state_survives_the_continuation():
     found = lfengine.solve(beta=0.5, state=1, mass=0.6, method="contour").pda(0)
     assert (found.ok, found.value) == (True, 0)
+
+
+def test_a_remainder_of_mere_noise_has_a_finite_error():
+    # α = 0 is a node of the Chebyshev series, so nothing but noise is left over there.
+    arguments = {"beta": 2.755444734049041, "epsilon": -0.4254480554868877, "mass": 0.324994497208}
+    alpha = [-0.97, -0.9, -0.7, -0.5, -0.2, 0.0, 0.043, 0.3, 0.668, 0.8, 0.9]
+    truth, found = (lfengine.solve(**arguments, method=m).pda(alpha) for m in ("auto", "contour"))
+    assert found.ok
+    assert (abs(found.value - truth.value) < 2 * found.error).all()

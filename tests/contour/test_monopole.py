@@ -104,3 +104,12 @@ def test_only_the_closed_forms_take_complex_alpha():
         lfengine.solve(model="monopole", gamma=2, mass=1, method="contour").pda(0.3 + 0.4j)
     with pytest.raises(ValueError, match="between"):
         lfengine.solve(model="monopole", gamma=2, mass=1).pda(2.0)
+
+
+def test_the_projection_continued_to_a_real_mass():
+    states = (
+        lfengine.solve(model="monopole", gamma=2, mass=1, method=m) for m in ("auto", "contour")
+    )
+    truth, found = (state.lfwf(0.5, 1.0) for state in states)
+    assert (found.ok, found.method) == (True, "contour+spm")
+    assert abs(found.value - truth.value) < 2 * found.error < 1e-5
