@@ -4,7 +4,7 @@ The amplitude is Γ = iγ₅X with all four components of X, and χ = iγ₅Y. W
 the two quarks' momenta, Q = P·max(η, 1 − η). The eigenvalue ε is 1 on the mass shell.
 """
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -71,7 +71,7 @@ def leading_amplitude(
     residuals += [np.inf for quark in quarks if quark.encloses_pole(circle)]
 
     larger_share = max(_eta(quarks), 1 - _eta(quarks))
-    loop, slope = _loop_and_slope(circle, quarks, waves) * [1, larger_share**2]
+    loop, slope = _loop_and_slope(circle.grid, circle.height, quarks, waves) * [1, larger_share**2]
     waves = waves * np.sign(waves[0, 0, 0]) / np.sqrt(4 * COLOURS * abs(slope))
     y0, y1, y2, _ = wave_function(waves)
     return Amplitude(
@@ -86,11 +86,30 @@ def leading_amplitude(
     )
 
 
-def _loop_and_slope(circle: Circle, quarks: Quarks, waves: np.ndarray) -> np.ndarray:
+def last_waves_in_norm(amplitude: Amplitude) -> float:
+    """How much of the norm the last two waves make up.
+
+    The norm differentiates the quarks' series, so it converges last, and with changing sign: two
+    levels can agree on it while both are wrong.
+    """
+    height, count = amplitude.mass_squared**0.5 * amplitude.larger_share, amplitude.waves.shape[1]
+
+    def slope(kept: int) -> float:
+        first, second = (replace(quark, waves=quark.waves[:, :kept]) for quark in amplitude.quarks)
+        return _loop_and_slope(amplitude.grid, height, (first, second), amplitude.waves[:, :kept])[
+            1
+        ]
+
+    whole, *fewer = (slope(count - dropped) for dropped in range(3))
+    return max(abs(np.sqrt(abs(part / whole)) - 1) for part in fewer)
+
+
+def _loop_and_slope(
+    grid: RadialGrid, height: float, quarks: Quarks, waves: np.ndarray
+) -> np.ndarray:
     """tr∫X̄Y/4 and its slope in H² at fixed X, on real angles."""
-    grid = circle.grid
-    height = max(circle.height, _SMALLEST_HEIGHT * grid.scale)
-    real = Circle(grid, circle.count, height, np.full(len(grid), height))
+    height = max(height, _SMALLEST_HEIGHT * grid.scale)
+    real = Circle(grid, waves.shape[1], height, np.full(len(grid), height))
     x = real.values(waves)
 
     def loop(first: np.ndarray, second: np.ndarray) -> float:

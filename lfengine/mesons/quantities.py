@@ -97,7 +97,7 @@ def _drift(rough: Meson, fine: Meson) -> float:
     """The least relative error of anything: one number alone can agree between levels by chance."""
     integrals = projections.decay_constant, projections.pseudoscalar_residue
     changes = (abs(of(rough.amplitude) / of(fine.amplitude) - 1) for of in integrals)
-    return _SAFETY * max(fine.ward_violation, *changes) + fine.noise
+    return _SAFETY * max(changes) + fine.own_error
 
 
 def _of_meson(

@@ -1,11 +1,12 @@
 """The mass at which the eigenvalue is 1: found on the coarsest level, and polished on the rest."""
 
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
 from lfengine.core.errors import Unsupported
-from lfengine.mesons.equation import Amplitude
+from lfengine.mesons.equation import Amplitude, last_waves_in_norm
 from lfengine.mesons.interaction import Interaction
 from lfengine.mesons.level import Level
 from lfengine.mesons.moments import decay_constant, pseudoscalar_residue
@@ -50,14 +51,14 @@ class Meson:
         off_shell = max(self.miss, abs(self.amplitude.eigenvalue - 1))
         return _AMPLIFICATION * (residual + off_shell + self.detuning / self.pair.threshold**2)
 
-    @property
-    def ward_violation(self) -> float:
-        """Relative. It does not see a lack of waves, but it does see a wrong eigenvector."""
-        return (
-            abs(_by_ward_identity(self.amplitude) / self.mass_squared - 1)
-            if self.mass_squared
-            else 0.0
-        )
+    @cached_property
+    def own_error(self) -> float:
+        """The relative error that shows without a second level.
+
+        The Ward identity is blind to a lack of waves, but not to a wrong eigenvector.
+        """
+        ward = _by_ward_identity(self.amplitude) / self.mass_squared if self.mass_squared else 1
+        return self.noise + abs(ward - 1) + last_waves_in_norm(self.amplitude)
 
 
 def searched(interaction: Interaction, masses: tuple[float, float]) -> Meson:

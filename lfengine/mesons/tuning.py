@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass, replace
+from math import inf
 
 from lfengine.core.errors import NoSolution, Unsupported
 from lfengine.mesons.interaction import Interaction
@@ -13,7 +14,7 @@ _A, _B = 5.2, 1.8
 # Of the first guess: other starts, should that one be out of reach, and the lightest quark tried.
 _STARTS, _LIGHTEST = (1, 0.5, 2, 0.15), 1e-9
 _MOST_STEPS, _MOST_RETREATS = 16, 3
-_SURVEY_ACCURACY, _ROUND_OFF = 1e-4, 1e-13
+_SURVEY_ACCURACY = 1e-4
 
 
 @dataclass(frozen=True)
@@ -57,14 +58,19 @@ class Tuning:
 
     def _tuned(self, solve: Callable[[float, Meson], Meson], meson: Meson, aim: float) -> Meson:
         target, lightest, retreats = self.mass**2, _LIGHTEST * self._guess, 0
+        lack = inf
         for _ in range(_MOST_STEPS):
-            quark, lack = meson.masses[0], target - meson.mass_squared
-            if abs(lack) <= aim * target + _ROUND_OFF * quark * meson.rise:
+            quark, before, lack = meson.masses[0], lack, target - meson.mass_squared
+            # The noise of the eigenvalue is absolute, and can exceed the aim for a light meson.
+            stalled = abs(before) / 2 < abs(lack) < aim * meson.pair.threshold**2
+            if stalled or abs(lack) <= aim * target:
                 return replace(meson, detuning=abs(lack))
             if lack < 0 and quark <= lightest:
                 least = f"{meson.mass_squared**0.5:.6g} GeV"
                 raise NoSolution(f"with this antiquark even the lightest quark gives {least}")
             trial = max(quark + lack / meson.rise / 2**retreats, lightest)
+            if trial == quark:
+                continue
             try:
                 latest = solve(trial, replace(meson, mass_squared=target))
             except Unsupported:
@@ -72,6 +78,6 @@ class Tuning:
                     raise
                 continue
             rise = (latest.mass_squared - meson.mass_squared) / (trial - quark)
-            above_noise = abs(lack) > 100 * meson.noise * abs(meson.mass_squared) and rise > 0
+            above_noise = abs(lack) > 1e3 * meson.noise * abs(meson.mass_squared) and rise > 0
             meson, retreats = replace(latest, rise=rise if above_noise else meson.rise), 0
         raise Unsupported(f"no quark within reach gives {self.mass:g} GeV: {meson.pair.poles}")
