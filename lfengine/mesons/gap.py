@@ -14,10 +14,12 @@ from lfengine.mesons.interaction import COLOURS, RENORMALISATION_POINT, Interact
 from lfengine.mesons.kernel import kernel_matrices, kernel_rows
 from lfengine.mesons.radial import RadialGrid
 
-# Damped iteration heads for the stable solution. Newton's method takes over at this residual.
-_HANDOVER, _SETTLED, _MOST_STEPS = 0.01, 1e-9, 300
+# Damped iteration heads for the stable solution. Newton's method takes over at this step.
+_HANDOVER, _SETTLED, _MOST_STEPS = 0.005, 1e-9, 300
 # In widths ω: a smaller B is on its way to the solution B = 0.
 _NO_MASS = 1e-6
+# B = 0 is stable if a small B shrinks. Nearer to 1, the coarsest level could not tell.
+_SURELY_STABLE = 0.999
 # In units of the grid's scale: A is a ratio of two vanishing vectors, so this stands for p = 0.
 _ORIGIN = 1e-7
 
@@ -46,7 +48,7 @@ class GapEquation:
     @cached_property
     def chiral(self) -> RealQuark:
         quark = self._solved(0.0, None if self._runs else 1.0)
-        if not quark.mass_at_origin and self._growth_of_mass(quark) > 1:
+        if not quark.mass_at_origin and self._growth_of_mass(quark) > _SURELY_STABLE:
             raise Unsupported("the interaction is too near the onset of chiral symmetry breaking")
         return quark
 
@@ -81,30 +83,39 @@ class GapEquation:
         return self.interaction.cutoff is not None and not self.interaction.z2_in_kernel
 
     def _solved(self, mass: float, fixed_g: float | None) -> RealQuark:
-        ridge = self.interaction.width / np.hypot(1, np.append(self.grid.q, np.inf)) ** 2
-        dressing, newton = np.array([1 + ridge, mass + 2 * ridge]), False
-        renormalised = bool(mass and self.interaction.cutoff)
-        rows = self._rows.copy()
-        rows[1] -= renormalised * self._rows[1, -1]
+        """From a B above the solution. Without `fixed_g`, g = A(μ²)²."""
+        width = self.interaction.width
+        bump = np.append(1 / (1 + (self.grid.q / width) ** 2), 0)
+        dressing, newton = np.array([1 + bump, mass + 2 * width * bump]), False
         for _ in range(_MOST_STEPS):
-            a_mu = dressing[0, -1]
-            g = fixed_g or a_mu**2
-            loop = g * np.matvec(rows, self._sigma(dressing))
-            step = loop + np.array([[1], [mass * a_mu**renormalised]]) - dressing
-            if newton:
-                jacobian = self._jacobian(dressing, g * rows)
-                by_a_mu = jacobian[:, len(ridge) - 1]
-                by_a_mu -= (fixed_g is None) * 2 / a_mu * loop.ravel()
-                by_a_mu[len(ridge) :] -= renormalised * mass
-                step = np.linalg.solve(jacobian, step.ravel()).reshape(2, -1)
-            dressing = dressing + (step if newton else step / 2)
+            step = self._step(dressing, mass, fixed_g, newton)
+            dressing = dressing + step
             moved, size = abs(step).max(axis=1), abs(dressing).max(axis=1)
-            if not mass and abs(dressing[1, 0]) < _NO_MASS * self.interaction.width:
+            if not mass and abs(dressing[1, 0]) < _NO_MASS * width:
                 dressing[1] = 0
             if newton and all(moved <= _SETTLED * size) and dressing[:, 0].min() >= 0:
                 return self._renormalised(dressing, fixed_g or dressing[0, -1] ** 2, mass)
-            newton = newton or all(moved < _HANDOVER * (size + ridge[0] / 10))
+            newton = newton or all(moved < _HANDOVER * (size + width / 10))
         raise Unsupported("the gap equation does not settle on a solution")
+
+    def _step(
+        self, dressing: np.ndarray, mass: float, fixed_g: float | None, newton: bool
+    ) -> np.ndarray:
+        a_mu, count = dressing[0, -1], dressing.shape[1]
+        rows, constant = (fixed_g or a_mu**2) * self._rows, mass
+        if subtracted := bool(mass and self.interaction.cutoff):
+            # B(μ²) = mass·A(μ²) takes the place of m₀.
+            rows[1], constant = rows[1] - rows[1, -1], mass * a_mu
+        loop = np.matvec(rows, self._sigma(dressing))
+        residual = loop + np.array([[1], [constant]]) - dressing
+        if not newton:
+            return residual / 2
+        jacobian = self._jacobian(dressing, rows)
+        if fixed_g is None:
+            jacobian[:, count - 1] -= 2 / a_mu * loop.ravel()
+        if subtracted:
+            jacobian[count:, count - 1] -= mass
+        return np.linalg.solve(jacobian, residual.ravel()).reshape(2, -1)
 
     def _renormalised(self, dressing: np.ndarray, g: float, mass: float) -> RealQuark:
         if mass and self.interaction.cutoff:

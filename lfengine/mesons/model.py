@@ -126,6 +126,7 @@ OBSERVABLES = table(
         r"$a_n$",
         "Coefficients aₙ of φ = 6ξ(1 − ξ) Σ aₙ Cₙ^(3/2)(α)",
         _at_two_partitionings(quantities.gegenbauer_moments),
+        natural_size=1.0,
     ),
     Observable(
         "pda",
