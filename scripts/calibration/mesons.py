@@ -1,7 +1,7 @@
 """Look for a wrong `ok` among mesons: `python -m scripts.calibration.mesons`.
 
 The truth has another partitioning η, other panels, and more nodes and waves. Its mass comes from
-the Ward identity and not from the eigenvalue; its `pda` from 32 moments and not from 24.
+the Ward identity and not from the eigenvalue; its `pda` from up to 32 moments, not 24.
 """
 
 import argparse
@@ -69,6 +69,10 @@ def truths(meson: Meson, point: dict[str, Any], grid: dict[str, Any]) -> dict[st
     bare = sum(quark.real.bare_mass for quark in amplitude.quarks)
     count = meson.level.resolution.waves - 9
     powers = moments.alpha_moments(amplitude, count, point.get("kt_max"))
+    if point["quark_mass"] == point["antiquark_mass"]:
+        powers[1::2] = 0
+    # Round-off can ruin the highest moments, which then shows in the curve's own error.
+    curves = (jacobi_series(powers[: n + 1], np.array(grid["alpha"])) for n in (32, 28, 24))
     return {
         "mass": abs(bare * moments.pseudoscalar_residue(amplitude) / decay_constant) ** 0.5,
         "quark_mass": point["quark_mass"],
@@ -77,7 +81,7 @@ def truths(meson: Meson, point: dict[str, Any], grid: dict[str, Any]) -> dict[st
         "mass_function": gap.mass_function(amplitude.quarks[0].real, np.sqrt(grid["p2"])),
         "moments": (moments.powers_of_line(0.5, 0.5, count) @ powers)[grid["order"]],
         "gegenbauer_moments": (moments.gegenbauer_rows(count) @ powers)[grid["order"]],
-        "pda": jacobi_series(powers, np.array(grid["alpha"]))[0],
+        "pda": min(curves, key=lambda curve: curve[1].max())[0],
     }
 
 
