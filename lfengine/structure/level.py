@@ -4,6 +4,7 @@ They lack the factor f². Each has a last axis: the value, and its size without 
 """
 
 from collections.abc import Callable
+from functools import cached_property
 
 import numpy as np
 
@@ -26,6 +27,11 @@ class Level:
         self._at_rest = solution.frame.largest_scale + x
         self._weight = SchwingerWeight(solution, digits, self.hardest)
         self._map = self._weight.map
+
+    @cached_property
+    def charge(self) -> np.ndarray:
+        """F(0)."""
+        return self.integral(Overlap.pdf)
 
     def along(self, alpha: np.ndarray, measure: Measure) -> np.ndarray:
         """At each α. Every density vanishes at the ends."""

@@ -28,8 +28,9 @@ def from_nakanishi(name: str, tolerance: float = DEFAULT_TOLERANCE) -> Route:
         if not ladder.real_mass:
             raise Unsupported(f"the Nakanishi method gives {name} at a real mass only")
         _require_partons(ladder)
-        found = getattr(StructureRoute(ladder.nakanishi, ladder.tolerance), name)(**axes)
-        return product(positive_norm(ladder.waves), found, 1.0)
+        norm = positive_norm(ladder.waves)
+        route = StructureRoute(ladder.nakanishi, ladder.tolerance, norm)
+        return product(norm, getattr(route, name)(**axes), 1.0)
 
     return Route("nakanishi", compute, tolerance)
 

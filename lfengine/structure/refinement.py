@@ -25,6 +25,9 @@ _MOST_EFFORT = 330.0
 _KEPT_DRIFT = 0.7
 # What the rules leave at worst, in units of their last digit.
 _WORST_RULE = 2.0
+# The fit of an excited state can wander, so that levels agree far from the truth. F(0) shows it.
+# These weigh its miss on the rough level and on the fine one.
+_CHARGE_WEIGHTS = np.array([0.3, 3.0])
 # The errors of the norm and of a found mass take the rest.
 _SHARE_OF_TOLERANCE = 0.7
 _PROBE = np.linspace(-0.9, 0.9, 10)
@@ -49,20 +52,30 @@ def converged(
     on: Iterable[Level],
     tolerance: float,
     alpha: np.ndarray | None,
+    norm: Estimate,
 ) -> Estimate:
-    """`alpha` is the quantity's first axis, if it has that."""
+    """`alpha` is the quantity's first axis, if it has that. `norm` is f², and only judges."""
 
     def compare(rough: tuple[Level, np.ndarray], fine: tuple[Level, np.ndarray]) -> Estimate:
         level, (value, size) = fine[0], np.moveaxis(fine[1], -1, 0)
         residual = level.solution.residual
         floor = _KEPT_DRIFT * _drift(rough[0].solution, level, alpha)
         floor += _WORST_RULE * 10**-level.digits + 6 * residual
+        if not level.solution.frame.point.is_dominant:
+            floor += _CHARGE_WEIGHTS @ [_lost_charge(each, norm) for each in (rough[0], level)]
         error = abs(value - rough[1][..., 0]) + (size.T * floor).T
         reason = "" if residual < 1 else "the Nakanishi grid does not single out this state"
         return Estimate(value, error, "nakanishi", reason)
 
     found = ((level, quantity(level)) for level in on)
     return refined(found, compare, _SHARE_OF_TOLERANCE * tolerance)
+
+
+def _lost_charge(level: Level, norm: Estimate) -> float:
+    """What F(0) misses 1 by beyond the norm's error, over the size of its terms."""
+    charge, size = level.charge
+    miss = abs(norm.value * charge - 1) - norm.error * abs(charge)
+    return float(max(miss, 0) / abs(norm.value * size))
 
 
 def _drift(rough: WaveFunction, level: Level, alpha: np.ndarray | None) -> np.ndarray:

@@ -20,8 +20,8 @@ _HARDEST = 1e12
 class StructureRoute:
     """Results lack the factor f² of the canonical norm."""
 
-    def __init__(self, nakanishi: NakanishiRoute, tolerance: float) -> None:
-        self._nakanishi, self._tolerance = nakanishi, tolerance
+    def __init__(self, nakanishi: NakanishiRoute, tolerance: float, norm: Estimate) -> None:
+        self._nakanishi, self._tolerance, self._norm = nakanishi, tolerance, norm
 
     def form_factor(self, q2: np.ndarray) -> Estimate:
         return self._over("q2", q2, Overlap.gpd, Level.integral)
@@ -70,4 +70,4 @@ class StructureRoute:
         q2: float = 0.0,
     ) -> Estimate:
         on = levels(self._nakanishi.solutions(), self._tolerance, x, q2)
-        return converged(quantity, on, self._tolerance, alpha)
+        return converged(quantity, on, self._tolerance, alpha, self._norm)

@@ -102,7 +102,8 @@ class Massless(_Densities):
         series = derivatives @ vectors[:, best]
         series *= 2 / (weights @ ((1 - alpha**2) * legendre.legval(alpha, series) / offset))
         step = min(0.5, 1.2 * kappa) / (1 + self.fineness / 3)
-        odds = np.arange(-34, 34, step)
+        # Gaps matter down to a small share of ξη, or of 1/Q².
+        odds = np.arange(-56, 34, step)
 
         def residues(y: np.ndarray, rest: np.ndarray) -> np.ndarray:
             return np.asarray(4 * y * rest * legendre.legval(rest - y, series))[:, None]

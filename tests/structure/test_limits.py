@@ -49,6 +49,12 @@ def test_a_state_at_threshold_keeps_its_charge():
     assert found.ok and abs(found.value - 1) < found.error
 
 
+def test_a_state_whose_fit_wanders_keeps_an_honest_error():
+    state = lfengine.solve(beta=0, epsilon=0.6, state=4, binding=0.01, tolerance=1e-3)
+    found = state.form_factor(0)
+    assert abs(found.value - 1) < found.error
+
+
 @pytest.mark.parametrize("kinematics", [{"mass": 1.0}, {"sqrt_t": 0.3 + 0.4j}], ids=str)
 def test_the_residue_of_the_propagator_drops_out(kinematics):
     weighted = lfengine.solve(beta=1, **kinematics, propagator=[{"mass": 1, "weight": 0.5}])
