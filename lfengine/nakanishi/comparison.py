@@ -74,7 +74,7 @@ def estimate(compare: Comparison, power: int, rough: WaveFunction, fine: WaveFun
     # Near threshold, 1 + t has lost digits before the equation is even set up.
     own = 3 * fine.residual + _ROUNDOFF + 1e-15 / abs(fine.frame.kappa_squared)
     if power and fine.cancellation > 1.01:
-        doubt = own + _INTEGRAL_FLOOR * _change_of_shape(rough, fine)
+        doubt = _ROUNDOFF + _INTEGRAL_FLOOR * _change_of_shape(rough, fine)
         own += power * (fine.cancellation - 1) * doubt
     caution = _CAUTION if fine.grid.geometry.clearance < _NARROW else 1
     return Estimate(value, caution * change + own * abs(value), "nakanishi", fine.reason)
