@@ -29,7 +29,7 @@ class Ladder:
         self._point, self._numbering = point, numbering
         # An excited state has poles of higher order, and a small eigenvalue magnifies each error.
         digits = float(np.clip(-np.log10(tolerance), 4, 10))
-        digits += 0 if point.is_dominant else min(0.5 + point.state / 2, 2)
+        digits += min(0.5 + point.state / 2, 2) if point.state else 0
         self.levels = Levels(self.frame, lambda: self.parity)
         self._pending = self.levels.grids(digits)
         self._latest: tuple[Grid, np.ndarray] | None = None

@@ -1,7 +1,8 @@
 """A rough forecast of what a point costs, for sizing batches. It never solves anything."""
 
+from cmath import phase
 from collections.abc import Iterable, Mapping
-from math import log10, sqrt
+from math import log10, pi, sqrt
 from typing import Any
 
 from lfengine.core.tables import Grid
@@ -90,8 +91,11 @@ def _nakanishi(arguments: Mapping[str, Any]) -> float:
     beta, epsilon = min(arguments.get("beta", 0), 1e3), min(abs(arguments.get("epsilon", 0)), 0.99)
     decades = log10((1 + beta**2) / (min(_kappa(arguments), 1) * (1 - epsilon)) ** 2)
     size = _digits(arguments) / 6 * (1 + decades * (0.15 + 0.25 * beta / (beta + 0.3)))
-    kinds = (1 + 2 * bool(epsilon)) * (1 + 4 * bool(_sqrt_t(arguments).real))
-    return 0.01 + 6e-3 * size**4 * kinds * _poles(arguments) ** 2
+    # The nodes crowd as A(α) turns towards its cut.
+    clearance = max(1 - abs(phase(1 + _sqrt_t(arguments) ** 2)) / pi, 0.02)
+    is_complex = bool(_sqrt_t(arguments).real or arguments.get("delta"))
+    kinds = (1 + bool(epsilon)) * (1 + 3 * is_complex) * (1 + 3 * bool(arguments.get("state")))
+    return 0.005 + 1.2e-3 * size**3 * kinds * (_poles(arguments) / clearance) ** 2
 
 
 def _structure(arguments: Mapping[str, Any], names: set[str], grid: Grid) -> float:

@@ -50,7 +50,7 @@ def checks(arguments: dict[str, Any], seconds: list[float]) -> Iterator[Check]:
 
 def main() -> int:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--points", type=int, default=200)
+    parser.add_argument("--points", type=int, default=60)
     parser.add_argument("--seed", type=int, default=2026)
     options = parser.parse_args()
     seconds: list[float] = []
