@@ -12,7 +12,7 @@ r = q_</q_>, and is returned without that factor so that it keeps its relative a
 """
 
 from functools import lru_cache
-from math import ceil, log
+from math import ceil, log10
 from typing import Any
 
 import numpy as np
@@ -24,17 +24,19 @@ from lfengine.numerics.quadrature import chebyshev_u
 # The components (i, j) of each entry.
 ENTRIES = ((0, 0), (1, 1), (1, 2), (2, 1), (2, 2), (3, 3))
 
-# The highest wave may be this much smaller than the values from which it is taken.
-_CANCELLATION = 1e-3
-_ALIASING = 1e-14
-_ANGLES_PER_PANEL = 12
+MOST_DIGITS = 14
+# The highest wave matters least, and may lose a digit more to round-off than the others have.
+_SPARE_DIGITS = 17
+_SMALLEST_RADIUS = 0.3
 
 
-def kernel_waves(interaction: Interaction, p: np.ndarray, q: np.ndarray, count: int) -> np.ndarray:
+def kernel_waves(
+    interaction: Interaction, p: np.ndarray, q: np.ndarray, count: int, digits: int = MOST_DIGITS
+) -> np.ndarray:
     """By entry, wave and pair: over rⁿ for the components 0 and 3, and over rⁿ⁻¹ for 1 and 2."""
     larger = np.maximum(p, q)
     r2, skew = (np.minimum(p, q) / larger) ** 2, (p - q) * (p + q) / larger**2
-    plain, divided = _scalar_waves(interaction, p, q, count + 2)
+    plain, divided = _scalar_waves(interaction, p, q, count + 2, digits)
     n = np.arange(count + 1.0)[:, None]
 
     def neighbours(waves: np.ndarray, below: np.ndarray | int, above: np.ndarray | int) -> Any:
@@ -59,28 +61,37 @@ def kernel_waves(interaction: Interaction, p: np.ndarray, q: np.ndarray, count: 
     return np.array(entries) / (n + 1)
 
 
-def _scalar_waves(interaction: Interaction, p: np.ndarray, q: np.ndarray, count: int) -> np.ndarray:
+def _scalar_waves(
+    interaction: Interaction, p: np.ndarray, q: np.ndarray, count: int, digits: int
+) -> np.ndarray:
     """∫dθ sin²θ Uₙ/rⁿ times G, and times G q_>²/k²."""
     larger, r = np.maximum(p, q), np.minimum(p, q) / np.maximum(p, q)
-    radius = max(0.4, _CANCELLATION ** (1 / count))
+    radius = max(_SMALLEST_RADIUS, 10 ** ((digits - _SPARE_DIGITS) / count))
     waves = np.empty((2, count, len(p)))
     far = r < radius
-    waves[..., far] = _on_circle(interaction, larger[far], r[far], radius, count)
+    waves[..., far] = _on_circle(interaction, larger[far], r[far], radius, count, digits)
     # The integrand has its structure at θ ≈ k/√(pq), and k is at least |p − q|.
     halvings = np.ceil(-np.log2(np.maximum(1 - r, 1e-12))).astype(int)
     for depth in np.unique(halvings[~far]):
         near = ~far & (halvings == depth)
-        waves[..., near] = _on_real_angles(interaction, larger[near], r[near], depth, count)
+        waves[..., near] = _on_real_angles(
+            interaction, larger[near], r[near], _angular_rule(depth, count, digits)
+        )
     return waves
 
 
 def _on_circle(
-    interaction: Interaction, larger: np.ndarray, r: np.ndarray, radius: float, count: int
+    interaction: Interaction,
+    larger: np.ndarray,
+    r: np.ndarray,
+    radius: float,
+    count: int,
+    digits: int,
 ) -> np.ndarray:
     """From the Laurent series in z = r e^(iθ), since real angles give only absolute accuracy."""
-    points = ceil(count + log(_ALIASING) / log(radius)) // 2
+    points = ceil(count + digits / -log10(radius)) // 2
     z = radius * np.exp(1j * np.pi * (np.arange(points) + 0.5) / points)[:, None]
-    distance = (1 - z) * (1 - r * r / z)
+    distance = 1 - z + (1 - 1 / z) * (r * r)
     values = interaction(larger**2 * distance)
     powers = z.T ** -np.arange(count + 2)[:, None]
     series = (powers @ np.array([values, values / distance])).real
@@ -88,20 +99,24 @@ def _on_circle(
 
 
 def _on_real_angles(
-    interaction: Interaction, larger: np.ndarray, r: np.ndarray, depth: int, count: int
+    interaction: Interaction, larger: np.ndarray, r: np.ndarray, rule: tuple[np.ndarray, np.ndarray]
 ) -> np.ndarray:
-    chords, projection = _angular_rule(depth, count)
+    chords, projection = rule
     distance = (1 - r) ** 2 + r * chords
     values = interaction(larger**2 * distance)
-    return projection @ np.array([values, values / distance]) / r ** np.arange(count)[:, None]
+    return (
+        projection
+        @ np.array([values, values / distance])
+        / r ** np.arange(len(projection))[:, None]
+    )
 
 
 @lru_cache(maxsize=256)
-def _angular_rule(depth: int, count: int) -> tuple[np.ndarray, np.ndarray]:
+def _angular_rule(depth: int, count: int, digits: int) -> tuple[np.ndarray, np.ndarray]:
     """2 − 2 cos θ and the weights of each wave, on panels that halve towards θ = 0."""
     even = np.linspace(0, np.pi, 3 + count // 4)
     graded = even[1] / 2.0 ** np.arange(1, depth + 2 + np.log2(even[1]))
     edges = np.union1d(even, graded)
-    theta, weights = (a.ravel() for a in gauss_panels(edges[:-1], edges[1:], _ANGLES_PER_PANEL))
+    theta, weights = (a.ravel() for a in gauss_panels(edges[:-1], edges[1:], digits - 2))
     projection = weights * np.sin(theta) ** 2 * chebyshev_u(np.arange(count), np.cos(theta))
     return 4 * np.sin(theta[:, None] / 2) ** 2, projection

@@ -37,14 +37,15 @@ class Interaction:
     z2_in_kernel: bool = False
 
     def __call__(self, k2: np.ndarray) -> np.ndarray:
-        infrared = self.strength / self.width**4 * self.infrared(k2 / self.width**2)
+        # Complex division is slow, even by a constant.
+        infrared = self.strength / self.width**4 * self.infrared(k2 * self.width**-2)
         if self.cutoff is None:
             return infrared
-        running = _log(_TAU + (1 + k2 / _LAMBDA_QCD**2) ** 2)
-        x = k2 / (4 * _M_T**2)
-        onset = -np.expm1(-x, out=np.full_like(x, -1), where=x.real < _NEGLIGIBLE)
-        tail = 8 * np.pi**2 * _GAMMA_M * onset / (k2 * running)
-        return (infrared + tail) / (1 + k2 / self.cutoff**2)
+        running = k2 * _log(_TAU + (1 + k2 * _LAMBDA_QCD**-2) ** 2)
+        x = k2 * (0.25 / _M_T**2)
+        onset = np.expm1(-x, out=np.full_like(x, -1), where=x.real < _NEGLIGIBLE)
+        both = infrared * running - 8 * np.pi**2 * _GAMMA_M * onset
+        return both / (running * (1 + k2 * self.cutoff**-2))
 
     @property
     def finest_scale(self) -> float:
@@ -58,4 +59,8 @@ def _decay(x: np.ndarray) -> np.ndarray:
 
 def _log(z: np.ndarray) -> np.ndarray:
     """Several times faster than NumPy's complex logarithm."""
-    return np.log(abs(z)) + 1j * np.angle(z) if np.iscomplexobj(z) else np.log(z)
+    if not np.iscomplexobj(z):
+        return np.log(z)
+    logarithm = np.empty_like(z)
+    logarithm.real, logarithm.imag = np.log(abs(z)), np.angle(z)
+    return logarithm

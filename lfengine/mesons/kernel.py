@@ -10,7 +10,7 @@ from threading import Lock
 
 import numpy as np
 
-from lfengine.mesons.angular import ENTRIES, kernel_waves
+from lfengine.mesons.angular import ENTRIES, MOST_DIGITS, kernel_waves
 from lfengine.mesons.interaction import Interaction
 from lfengine.mesons.radial import RadialGrid, gauss_panels
 
@@ -81,7 +81,10 @@ def _integrated(
     u, du = gauss_panels(starts, ends, grid.order + 2)
     q, s, outer = grid.scale * np.sinh(u), grid.scale * np.cosh(u), p[row, None] + 0 * u
 
-    values = kernel_waves(interaction, outer.ravel(), q.ravel(), waves).reshape(-1, waves, *u.shape)
+    # The angular integrals improve with the grid, so that two levels see their error too.
+    digits = min(grid.order + 4, MOST_DIGITS)
+    values = kernel_waves(interaction, outer.ravel(), q.ravel(), waves, digits)
+    values = values.reshape(-1, waves, *u.shape)
     ratio = np.minimum(outer, q) / np.maximum(outer, q) * s_p[row, None] / s
     powers = np.exp(np.maximum(np.arange(-1, waves)[:, None, None] * np.log(ratio), -200))
     for value, (i, _) in zip(values, ENTRIES, strict=True):
