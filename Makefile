@@ -42,6 +42,8 @@ lint: $(DEVELOPING)
 
 bench: $(DEVELOPING)
 	$(BIN)/python -m benchmarks.engine
+	$(BIN)/python -m benchmarks.structure
+	$(BIN)/python -m benchmarks.mesons
 	$(BIN)/python -m benchmarks.service
 	$(BIN)/python -m benchmarks.growth
 	$(BIN)/python -m benchmarks.reading
@@ -50,6 +52,9 @@ bench: $(DEVELOPING)
 calibrate: $(INSTALLED)
 	$(BIN)/python -m scripts.calibration.domain
 	$(BIN)/python -m scripts.calibration.whole_range
+	$(BIN)/python -m scripts.calibration.nakanishi
+	$(BIN)/python -m scripts.calibration.structure domain
+	$(BIN)/python -m scripts.calibration.mesons
 	$(BIN)/python -m scripts.calibration.contour reference typical above light corners single --points 60 --seed 7
 	$(BIN)/python -m scripts.calibration.contour reducer excited sums --points 30 --seed 7
 

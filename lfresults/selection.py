@@ -113,7 +113,11 @@ def observables_in(dataset: xr.Dataset) -> list[str]:
 
 
 def select(
-    dataset: xr.Dataset, variable: str, choices: Choices = (), with_reason: bool = False
+    dataset: xr.Dataset,
+    variable: str,
+    choices: Choices = (),
+    reason: bool = False,
+    pi_c: bool = False,
 ) -> Slice:
     """Narrow a variable by (coordinate, choice) pairs.
 
@@ -121,7 +125,22 @@ def select(
     `0.1:0.5`, which keep it, in the order of the axis. On a list of points it picks rows.
     """
     names = _with_companions(dataset, variable)
-    return Slice(variable, narrow(dataset[names + ["reason"] * with_reason], choices))
+    data = narrow(dataset[names + ["reason"] * reason], choices)
+    return Slice(variable, _with_pi_c(data) if pi_c else data)
+
+
+def _with_pi_c(data: xr.Dataset) -> xr.Dataset:
+    if "coupling" not in data.variables:
+        raise BadSelection("pi_c", "πc needs the coupling, as the variable or as a parameter")
+    about = {"pi_c": "πc = g²/(16πm²)", "pi_c_error": "Absolute numerical error of πc"}
+    sources = {name: name.replace("pi_c", "coupling") for name in about}
+    return data.assign(
+        {
+            name: (data[source].dims, np.pi * data[source].values, {"long_name": about[name]})
+            for name, source in sources.items()
+            if source in data.variables
+        }
+    )
 
 
 def narrow(dataset: xr.Dataset, choices: Choices) -> xr.Dataset:

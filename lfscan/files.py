@@ -9,7 +9,14 @@ from typing import BinaryIO
 
 from lfscan.errors import BadArgument, LfscanError
 
-FORMATS = {".csv": "csv", ".dat": "dat", ".json": "json", ".npy": "npy", ".nc": "netcdf"}
+FORMATS = {
+    ".csv": "csv",
+    ".dat": "dat",
+    ".json": "json",
+    ".npy": "npy",
+    ".nc": "netcdf",
+    ".tex": "tex",
+}
 
 
 def check_target(path: Path, overwrite: bool) -> None:

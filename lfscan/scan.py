@@ -116,11 +116,12 @@ class Scan:
         return plot(self.to_xarray(group), variable, **options)
 
     def download(self, path: PathLike, *, overwrite: bool = False) -> Path:
-        """Save the whole store: as one archive if `path` ends in .zip, else as a folder."""
+        """Save the whole store: as one file if `path` ends in .zip or .nc, else as a folder."""
         target = Path(path).expanduser()
-        if target.suffix.lower() == ".zip":
+        if target.suffix.lower() in (".zip", ".nc"):
+            params = {"format": "netcdf"} if target.suffix.lower() == ".nc" else None
             with whole_file(target, overwrite) as file:
-                self._connection.download(f"{self._path}/download", file)
+                self._connection.download(f"{self._path}/download", file, params)
             return target
         check_target(target, overwrite)
         with tempfile.TemporaryFile(dir=target.parent) as file:
@@ -136,12 +137,13 @@ class Scan:
         format: str | None = None,
         overwrite: bool = False,
         reason: bool = False,
+        pi_c: bool = False,
         **selection: Any,
     ) -> Path:
         """Save a slice in the format that the suffix names. Keywords select as in `plot`."""
         target = Path(path).expanduser()
         params = {name: _as_query(choice) for name, choice in selection.items()}
-        params |= {"reason": "true"} if reason else {}
+        params |= {name: "true" for name, on in (("reason", reason), ("pi_c", pi_c)) if on}
         params["format"] = format or format_of(target)
         with whole_file(target, overwrite) as file:
             self._connection.download(f"{self._path}/results/{segment(variable)}", file, params)

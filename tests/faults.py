@@ -50,7 +50,10 @@ class Faults:
 def dask_setup(worker):
     import lfengine
     from lfengine import continuation
+    from lfworker.tasks import batch
 
+    # On a busy machine, the rest of a sliced batch would queue behind those that are held.
+    batch.SLICE_SECONDS = 30
     folder = Path(os.environ[FOLDER_VARIABLE])
     solve, continue_to, fsync = lfengine.solve, continuation.continue_to, os.fsync
 

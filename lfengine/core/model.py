@@ -33,6 +33,8 @@ class Model:
     methods: tuple[str, ...] = ("auto",)
     # What `Estimate.method` can be. Stores keep the position here, so it is only appended to.
     result_methods: tuple[str, ...]
+    # Whether its curves have no corners in α, so that a plot may round them.
+    is_smooth: bool = True
     # Empty for a built-in model, whose version is `NUMERICS_VERSION`.
     version: str = ""
     # The same model with other `exchanges` and `propagator`, either of which may be None.

@@ -71,4 +71,5 @@ MONOPOLE = replace(
     solver=_solver,
     seconds=projection_seconds,
     with_interaction=None,
+    is_smooth=False,
 )

@@ -44,6 +44,14 @@ _OPTIONS = {
     "results",
     "path",
     "overwrite",
+    "title",
+    "size",
+    "label",
+    "xscale",
+    "yscale",
+    "xlim",
+    "ylim",
+    "pi_c",
 }
 _TAKEN = {*_KEYWORDS, *_RESULTS, *_OPTIONS, *PARAMETERS, *AXES, *OBSERVABLES} - {
     "beta",

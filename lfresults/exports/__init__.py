@@ -3,13 +3,14 @@
 from collections.abc import Callable, Iterator
 from typing import NamedTuple
 
-from lfresults.exports.binary import write_netcdf, write_npy
+from lfresults.exports.binary import write_netcdf, write_npy, write_whole
 from lfresults.exports.columns import BLOCK_VALUES
+from lfresults.exports.latex import write_tex
 from lfresults.exports.nested import write_json
 from lfresults.exports.text import write_csv, write_dat
 from lfresults.selection import Slice
 
-__all__ = ["BLOCK_VALUES", "FORMATS"]
+__all__ = ["BLOCK_VALUES", "FORMATS", "write_whole"]
 
 
 class Format(NamedTuple):
@@ -24,4 +25,5 @@ FORMATS = {
     "dat": Format(".dat", "text/plain; charset=utf-8", write_dat),
     "npy": Format(".npy", "application/octet-stream", write_npy),
     "netcdf": Format(".nc", "application/x-netcdf", write_netcdf),
+    "tex": Format(".tex", "text/x-tex; charset=utf-8", write_tex),
 }

@@ -8,6 +8,7 @@ from typing import Any
 import h5netcdf
 import h5py
 import numpy as np
+import xarray as xr
 
 from lfresults.exports.columns import Column, pieces, row_blocks, table_columns, value_columns
 from lfresults.selection import Slice
@@ -51,23 +52,32 @@ def _field(selected: Slice, column: Column) -> np.dtype:
 
 
 def write_netcdf(selected: Slice) -> Iterator[bytes]:
+    return write_whole({"": selected.data})
+
+
+def write_whole(groups: Mapping[str, xr.Dataset]) -> Iterator[bytes]:
     """HDF5 seeks while it writes, and a failed write can crash it. So it writes into memory."""
     content = io.BytesIO()
     with h5netcdf.File(content, "w") as file:
-        file.dimensions = dict(zip(selected.dims, selected.shape, strict=True))
-        file.attrs.update(_flat(selected.data.attrs))
-        others = [str(name) for name in selected.data.coords if name not in selected.dims]
-        for name in map(str, selected.data.coords):
-            _add(file, selected, Column(name, name))
-        for column in value_columns(selected):
-            variable = _add(file, selected, column)
-            if others:
-                variable.attrs["coordinates"] = " ".join(others)
+        for name, data in groups.items():
+            _fill(file.create_group(name) if name else file, Slice("status", data))
     content.seek(0)
     yield from iter(lambda: content.read(_PIECE_BYTES), b"")
 
 
-def _add(file: h5netcdf.File, selected: Slice, column: Column) -> Any:
+def _fill(group: h5netcdf.Group, whole: Slice) -> None:
+    data = whole.data
+    group.dimensions = dict(data.sizes)
+    group.attrs.update(_flat(data.attrs))
+    for name in map(str, data.coords):
+        _add(group, whole, Column(name, name))
+    for column in value_columns(whole):
+        variable = _add(group, whole, column)
+        if others := [str(name) for name in data[column.source].coords if name not in data.dims]:
+            variable.attrs["coordinates"] = " ".join(others)
+
+
+def _add(file: h5netcdf.Group, selected: Slice, column: Column) -> Any:
     dims = tuple(map(str, selected.data[column.source].dims))
     dtype = column.dtype(selected)
     variable = file.create_variable(

@@ -2,7 +2,9 @@
 
 import io
 import threading
+from typing import Any
 
+import matplotlib
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
@@ -15,14 +17,19 @@ IMAGE_TYPES = {"png": "image/png", "svg": "image/svg+xml", "pdf": "application/p
 _DRAWING = threading.Lock()
 
 
-class _NotebookFigure(Figure):
+class _OwnFigure(Figure):
+    def savefig(self, *arguments: Any, **options: Any) -> None:
+        """Journals refuse the Type 3 fonts that matplotlib embeds by default."""
+        with matplotlib.rc_context({"pdf.fonttype": 42, "ps.fonttype": 42}):
+            super().savefig(*arguments, **options)
+
     def _repr_png_(self) -> bytes:
         """Lets a notebook show the figure although pyplot was never imported."""
         return render(self, "png", dpi=100)
 
 
 def new_figure() -> Figure:
-    return _NotebookFigure()
+    return _OwnFigure()
 
 
 def render(figure: Figure, image_type: str, dpi: int = 150) -> bytes:

@@ -16,8 +16,9 @@ from lfengine.interaction.point import Point
 from lfengine.models import model_named
 from lfengine.scalar.parameters import AXES
 from lfresults.plots.canvas import dress, prepare
-from lfresults.plots.curves import PALETTE
+from lfresults.plots.key import PALETTE
 from lfresults.plots.labels import add_heading, symbol
+from lfresults.plots.style import Style
 from lfresults.selection import BadSelection, Choices, narrow
 from lfresults.tables import request_of
 
@@ -26,7 +27,9 @@ _REGION_PIXELS = 400
 _LARGEST_PARAMETER = 1e6
 
 
-def plot_cuts(figure: Figure, dataset: xr.Dataset, choices: Choices) -> None:
+def plot_cuts(
+    figure: Figure, dataset: xr.Dataset, choices: Choices, style: Style, axes: Any
+) -> None:
     """`alpha` may be any value, since no stored curve is drawn. It is 0 unless chosen."""
     pairs = list(choices)
     alpha = _alpha([pair for pair in pairs if pair[0] in ("alpha", "xi")])
@@ -35,13 +38,17 @@ def plot_cuts(figure: Figure, dataset: xr.Dataset, choices: Choices) -> None:
     chosen = chosen.isel(dict.fromkeys(free, 0))
     fixed = {str(name): c.item() for name, c in chosen.coords.items() if not c.ndim}
     point = _point(chosen, fixed)
-    prepare(figure, 7.4, 5.6)
     plane = _geometry(point, alpha)
-    _draw(figure.add_subplot(), plane, _reach(point, plane))
+    if own := not axes:
+        prepare(figure, *(style.size or (7.4, 5.6)))
+        axes = figure.add_subplot()
+    _draw(axes, plane, _reach(point, plane))
+    style.apply_scales(axes)
     several = [symbol(dataset, dim) for dim, size in free.items() if size > 1]
     notes = [f"Showing the first value of {', '.join(several)}"] if several else []
     notes += [] if plane.contour.size else ["No contour avoids the cuts at this point and α"]
-    add_heading(figure, dataset, {**fixed, "alpha": alpha}, notes)
+    if own:
+        add_heading(figure, dataset, {**fixed, "alpha": alpha}, notes, style.title)
 
 
 def _alpha(pairs: list[tuple[str, Any]]) -> float:

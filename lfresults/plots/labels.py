@@ -8,6 +8,7 @@ import numpy as np
 import xarray as xr
 from matplotlib.figure import Figure
 
+from lfresults.plots.style import is_narrow
 from lfresults.tables import model_of, request_of
 
 _SETTINGS_A_LINE = 5
@@ -28,7 +29,7 @@ def symbol(dataset: xr.Dataset, name: str) -> str:
     stem, _, suffix = name.rpartition("_")
     if stem in model_of(dataset).observables:
         return f"{suffix} of {label(dataset, stem)}"
-    return r"$\xi$" if name == "xi" else _as_plain_text(name)
+    return r"$\xi$" if name == "xi" else plain_text(name)
 
 
 def setting(dataset: xr.Dataset, name: str, value: float) -> str:
@@ -44,9 +45,14 @@ def _row(dataset: xr.Dataset, name: str) -> Any:
 
 
 def add_heading(
-    figure: Figure, dataset: xr.Dataset, fixed: Mapping[str, float], notes: list[str]
+    figure: Figure,
+    dataset: xr.Dataset,
+    fixed: Mapping[str, float],
+    notes: list[str],
+    title: str | None = None,
+    name: str | None = None,
 ) -> None:
-    """The scan's name and the fixed values above the plot, and remarks below it."""
+    """Above the plot a `title`, or else the scan's name and the fixed values; remarks below it."""
     model = model_of(dataset)
     order, parameters = [*model.parameters, *model.axes, *fixed], model.parameters
     settings = [
@@ -54,19 +60,22 @@ def add_heading(
         for name in sorted(fixed, key=order.index)
         if name not in parameters or fixed[name] != parameters[name].default
     ]
-    lines = [_as_plain_text(request_of(dataset).get("name") or "")]
-    for start in range(0, len(settings), _SETTINGS_A_LINE):
-        lines.append(",   ".join(settings[start : start + _SETTINGS_A_LINE]))
-    if any(lines):
-        figure.suptitle("\n".join(filter(None, lines)), fontsize=11)
+    width, size = (2, 9) if is_narrow(figure) else (_SETTINGS_A_LINE, 11)
+    name = request_of(dataset).get("name", "") if name is None else name
+    lines = [plain_text(name, int(figure.get_figwidth() * 8.2))]
+    lines += [",   ".join(settings[at : at + width]) for at in range(0, len(settings), width)]
+    if heading := "\n".join(filter(None, lines)) if title is None else title:
+        figure.suptitle(heading, fontsize=size)
     if notes:
-        figure.supxlabel("\n".join(notes), fontsize=8, color="0.35")
+        figure.supxlabel("\n".join(notes), fontsize=size - 3, color="0.35", wrap=True)
 
 
-def _as_plain_text(name: str) -> str:
+def plain_text(name: str, width: int = 60) -> str:
     # matplotlib would parse what stands between dollar signs as a formula.
     visible = "".join(c if c.isprintable() else " " for c in name)
-    return "\n".join(textwrap.wrap(visible, 60, max_lines=2, placeholder="…")).replace("$", r"\$")
+    return "\n".join(textwrap.wrap(visible, min(width, 60), max_lines=2, placeholder="…")).replace(
+        "$", r"\$"
+    )
 
 
 def scale_for(values: np.ndarray) -> dict[str, Any]:

@@ -31,9 +31,32 @@ class Layout:
     notes: list[str]
 
 
-def arrange(selected: Slice, along: str | None, kind: str) -> Layout:
-    selected = _turned(selected, along)
-    dims = _by_priority(selected, along)
+def arrange_together(
+    slices: list[Slice], along: str | None, kind: str, limit: int | None, one_panel: bool
+) -> list[Layout]:
+    """Loaded. Several scans share one panel, and the dimensions that any of them would show."""
+    turned = [_turned(selected, along) for selected in slices]
+    if len(slices) == 1:
+        return [_arrange(turned[0], _by_priority(turned[0], along)[: 3 - one_panel], kind, limit)]
+    if kind == "map":
+        raise BadSelection("kind", "several scans are drawn as lines")
+    choices = (_by_priority(one, along if along in one.dims else None) for one in turned)
+    dims = list(
+        dict.fromkeys([*filter(None, [along]), *(dim for dims in choices for dim in dims)])
+    )[:2]
+    return [_arrange(_with_dims(one, dims), dims, "lines", limit) for one in turned]
+
+
+def _with_dims(selected: Slice, dims: list[str]) -> Slice:
+    """A parameter that is fixed in one scan becomes a dimension of one value."""
+    for dim in (dim for dim in dims if dim not in selected.dims):
+        if dim not in selected.fixed:
+            raise BadSelection(dim, f"not every scan has {dim}; choose a value of it")
+        selected = Slice(selected.name, selected.data.expand_dims(dim))
+    return selected
+
+
+def _arrange(selected: Slice, dims: list[str], kind: str, limit: int | None) -> Layout:
     is_map = _is_map(selected, dims, kind)
     most = (MOST_CELLS, MOST_CELLS) if is_map else (MOST_POINTS, MOST_CURVES)
     room = dict(zip(dims, (*most, MOST_PANELS), strict=False))
@@ -46,7 +69,8 @@ def arrange(selected: Slice, along: str | None, kind: str) -> Layout:
             notes.append(f"{count:,} of {size:,} values of {symbol(selected.data, dim)}")
     first, second, third = [*room, None, None, None][:3]
     remarks = [f"Showing {', '.join(notes)}"] if notes else []
-    return Layout(selected.at(index), first, second, third, is_map, remarks)
+    selected.at(index).check_size(limit)
+    return Layout(selected.at(index).loaded(), first, second, third, is_map, remarks)
 
 
 def _turned(selected: Slice, along: str | None) -> Slice:

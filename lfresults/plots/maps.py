@@ -4,7 +4,8 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.axis import Axis
 from matplotlib.collections import QuadMesh
-from matplotlib.colors import Normalize
+from matplotlib.colors import LogNorm, Normalize
+from matplotlib.ticker import LogLocator, MaxNLocator
 
 from lfresults.plots.labels import scale_for
 from lfresults.plots.sheet import Sheet
@@ -12,7 +13,10 @@ from lfresults.plots.sheet import Sheet
 
 def shared_norm(sheets: list[Sheet]) -> Normalize:
     known = np.concatenate([sheet.values[np.isfinite(sheet.values)] for sheet in sheets])
-    return Normalize(known.min(), known.max()) if known.size else Normalize(0, 1)
+    if not known.size:
+        return Normalize(0, 1)
+    is_logarithmic = known.min() > 0 and scale_for(known)["value"] == "log"
+    return (LogNorm if is_logarithmic else Normalize)(known.min(), known.max())
 
 
 def draw_map(axes: Axes, sheet: Sheet, norm: Normalize) -> QuadMesh:
@@ -26,6 +30,10 @@ def draw_map(axes: Axes, sheet: Sheet, norm: Normalize) -> QuadMesh:
         rows, columns = np.nonzero(sheet.is_doubtful)
         size = min(20.0, 1e4 / max(sheet.values.shape) ** 2)
         axes.scatter(along[columns], sheet.levels[rows], size, "red", marker="x", rasterized=True)
+    if np.isfinite(sheet.values).sum() > 3 and np.nanmin(sheet.values) < np.nanmax(sheet.values):
+        ticks = LogLocator(subs=(1, 3)) if isinstance(norm, LogNorm) else MaxNLocator(8)
+        levels = ticks.tick_values(norm.vmin, norm.vmax)  # type: ignore[arg-type]
+        axes.contour(along, sheet.levels, sheet.values, levels, colors="w", linewidths=0.6)
     return mesh
 
 

@@ -7,7 +7,7 @@ import numpy as np
 from lfresults.plots.labels import label
 from lfresults.plots.layout import LARGEST_VALUE, Layout
 from lfresults.selection import Slice, flag_words
-from lfresults.tables import POINT
+from lfresults.tables import POINT, model_of
 
 
 @dataclass(frozen=True)
@@ -17,9 +17,12 @@ class Sheet:
     levels: np.ndarray
     values: np.ndarray
     errors: np.ndarray
+    verdicts: np.ndarray
     is_ok: np.ndarray
     # Whether neighbours differ in nothing but the abscissa, so that a line may join them.
-    is_curve: bool = True
+    is_curve: bool
+    # Whether the quantity is known to have no corners along the abscissa.
+    is_smooth: bool
 
     @property
     def is_doubtful(self) -> np.ndarray:
@@ -48,8 +51,10 @@ def make_sheet(panel: Slice, layout: Layout, part: str) -> Sheet:
         panel.data[layout.across].values if layout.across else np.zeros(1),
         values,
         _drawable(grid(error)) if error in panel.data else np.zeros(values.shape),
+        grid(panel.verdict),
         np.isin(grid(panel.verdict), ok_codes) | (panel.name == "status"),
         not (layout.along and others_along(panel, layout.along)),
+        layout.along in ("alpha", "xi") and model_of(panel.data).is_smooth,
     )
 
 

@@ -6,7 +6,7 @@ from typing import Any
 
 import click
 
-from lfscan.cli import local, remote, results
+from lfscan.cli import examples, local, remote, results
 from lfscan.cli.failures import explained
 
 
@@ -29,6 +29,7 @@ def lfscan() -> None:
 
 
 for command in (
+    examples.examples,
     local.run,
     local.serve,
     *remote.COMMANDS,

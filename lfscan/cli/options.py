@@ -50,7 +50,7 @@ def _pairs(context: click.Context, parameter: click.Parameter, texts: list[str])
         name, equals, value = map(str.strip, text.partition("="))
         if not (name and equals):
             raise click.BadParameter(f"write NAME=VALUE, such as beta=0.5, not {text!r}")
-        if name in ("variable", "path", "format", "overwrite", "group", "reason", "self"):
+        if name in ("variable", "path", "format", "overwrite", "group", "reason", "pi_c", "self"):
             raise click.BadParameter(f"{name} is not a coordinate; see --help")
         choices[name] = f"{choices[name]},{value}" if name in choices else value
     return choices
@@ -88,6 +88,7 @@ plugin = click.option(
     help="A Python file that registers models. May be repeated.",
 )
 reason = click.option("--reason", is_flag=True, help="Add why a point is not ok.")
+pi_c = click.option("--pi-c", is_flag=True, help="Add πc, the coupling that most papers quote.")
 select = click.option(
     "--select",
     "-s",

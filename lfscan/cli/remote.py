@@ -74,6 +74,7 @@ def list_scans(as_json: bool, client: Client) -> None:
 @options.group
 @options.export_format
 @options.reason
+@options.pi_c
 @wait
 @options.overwrite
 @options.server
@@ -85,15 +86,18 @@ def fetch(
     group: str | None,
     format: str | None,
     reason: bool,
+    pi_c: bool,
     wait: bool,
     overwrite: bool,
     client: Client,
 ) -> None:
     """Download a scan's store, or one VARIABLE as a table.
 
-    The store becomes a folder, or one archive if the output ends in .zip.
+    The store becomes a folder, or one file if the output ends in .zip or .nc.
     """
-    is_table = selection or group or format or (out and out.suffix.lower() in FORMATS)
+    is_table = (
+        selection or group or format or (out and out.suffix.lower() in FORMATS.keys() - {".nc"})
+    )
     if is_table and not variable:
         raise click.UsageError("name the variable to fetch, such as: lfscan fetch ID coupling")
     if variable and not out:
@@ -104,7 +108,9 @@ def fetch(
     info = scan.info()
     if variable and out:
         selection |= {"group": group} if group else {}
-        scan.export(variable, out, format=format, overwrite=overwrite, reason=reason, **selection)
+        scan.export(
+            variable, out, format=format, overwrite=overwrite, reason=reason, pi_c=pi_c, **selection
+        )
     else:
         out = scan.download(out or Path(f"{scan_id}.zarr"), overwrite=overwrite)
     click.echo(f"Wrote {printable(out)}")

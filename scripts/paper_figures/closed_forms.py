@@ -9,7 +9,7 @@ from lfengine.contour.cuts import geometry, kernel_cut
 from lfengine.contour.path import Contour
 from lfengine.interaction.point import Point
 from lfengine.monopole import wave_function
-from lfresults.plots.curves import PALETTE
+from lfresults.plots.key import PALETTE
 from paper_figures.drawing import ALPHA, PARTS, legend, panels, surface, surfaces
 from paper_figures.scans import scan
 

@@ -7,7 +7,7 @@ import xarray as xr
 from matplotlib.figure import Figure
 
 from lfresults.plots.canvas import dress, prepare
-from lfresults.plots.curves import PALETTE
+from lfresults.plots.key import PALETTE
 
 ALPHA = r"$\alpha$"
 PARTS = (("Re", np.real), ("Im", np.imag))

@@ -3,7 +3,7 @@
 from matplotlib.figure import Figure
 
 import lfscan
-from lfresults.plots.curves import PALETTE
+from lfresults.plots.key import PALETTE
 from paper_figures.drawing import legend, panels
 from paper_figures.scans import ROOT
 

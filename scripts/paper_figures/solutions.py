@@ -3,7 +3,7 @@
 import numpy as np
 from matplotlib.figure import Figure
 
-from lfresults.plots.curves import PALETTE
+from lfresults.plots.key import PALETTE
 from paper_figures.drawing import ALPHA, family, legend, panels, surface, surfaces
 from paper_figures.scans import scan
 

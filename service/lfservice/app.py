@@ -1,5 +1,6 @@
 """The FastAPI application."""
 
+from copy import deepcopy
 from functools import partial
 from typing import Any
 
@@ -49,10 +50,14 @@ async def health(manager: Manager) -> Health:
 
 def _with_schemas(generate: Any) -> dict[str, Any]:
     """Add the models that routes refer to but that FastAPI does not handle itself."""
-    document = generate()
+    document = deepcopy(generate())
     _, schemas = models_json_schema(
         [(ScanRequest, "validation"), (problems.ProblemDetails, "serialization")],
         ref_template="#/components/schemas/{model}",
     )
+    for route in (route for methods in document["paths"].values() for route in methods.values()):
+        # FastAPI would make the summary of the function's name.
+        summary, _, rest = route["description"].partition("\n\n")
+        route.update(summary=summary.replace("\n", " "), description=rest)
     document["components"]["schemas"] |= schemas["$defs"]
     return document

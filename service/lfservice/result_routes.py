@@ -1,5 +1,6 @@
 """Slices of a scan's results, as files and as plots."""
 
+import json
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from typing import Annotated, Any, Literal
@@ -10,15 +11,19 @@ from fastapi import APIRouter, Path, Query, Request, Response
 from lfengine.models import BUILT_IN
 from lfresults import exports, plots
 from lfresults.groups import open_group
+from lfresults.plots.traces import traces
 from lfresults.selection import BadSelection, UnknownVariable, select
 from lfresults.store.catalog import Catalog, join
 from lfservice.contents import Group, contents
 from lfservice.dependencies import CurrentLimits, ScanRecord, StorePath
 from lfservice.problems import Problem
-from lfservice.streaming import streamed
+from lfservice.streaming import file_stem, streamed
 from lfservice.web import pages
 
 __all__ = ["pages", "router"]
+
+# A slice of this size is read before the answer begins, so that damage in it gets a proper error.
+_READ_AHEAD_VALUES = 1_000_000
 
 router = APIRouter(prefix="/v1/scans/{scan_id}", tags=["results"])
 
@@ -27,6 +32,7 @@ GroupName = Annotated[Literal["continued"] | None, Query(description="Read the c
 
 # Drawing keeps the interpreter busy, so more threads would only hold up the other routes.
 _DRAWING = CapacityLimiter(1)
+_PLOT_TYPES = plots.IMAGE_TYPES | {"json": "application/json"}
 _DESCRIPTIONS = {
     row.name: row.description
     for model in reversed(BUILT_IN.values())
@@ -63,9 +69,10 @@ def get_results(
     store: StorePath,
     limits: CurrentLimits,
     variable: Variable,
-    format: Literal["json", "csv", "dat", "npy", "netcdf"] = "json",
+    format: Literal["json", "csv", "dat", "npy", "netcdf", "tex"] = "json",
     group: GroupName = None,
     reason: Annotated[bool, Query(description="Add why a point is not ok")] = False,
+    pi_c: Annotated[bool, Query(description="Add πc beside the coupling")] = False,
 ) -> Response:
     """A slice with its errors and status, also while the scan runs.
 
@@ -73,29 +80,31 @@ def get_results(
     inclusive range `beta=0.1:1` keep it.
     """
     with _refusals():
-        choices = _choices(request, "format", "group", "reason")
-        selected = select(open_group(store, group), variable, choices, with_reason=reason)
+        choices = _choices(request, "format", "group", "reason", "pi_c")
+        selected = select(open_group(store, group), variable, choices, reason, pi_c)
         selected.check_size(limits.slice_values)
     chosen = exports.FORMATS[format]
     disposition = "inline" if format == "json" else "attachment"
-    name = f"{scan.id}-{variable}{chosen.suffix}"
+    name = f"{file_stem(scan)}-{variable}{chosen.suffix}"
     headers = {"Content-Disposition": f'{disposition}; filename="{name}"'}
     if selected.size <= exports.BLOCK_VALUES:
         content = b"".join(chosen.write(selected.loaded()))
         return Response(content, headers=headers, media_type=chosen.media_type)
+    if selected.size <= _READ_AHEAD_VALUES:
+        selected = selected.loaded()
     keys = Catalog(store).keys([join(group or "", name) for name in selected.variables])
     return streamed(
         store, () if choices else keys, chosen.write(selected), chosen.media_type, headers
     )
 
 
-@router.get("/plots/{variable}.{image_type}", **_documented(plots.IMAGE_TYPES.values()))
+@router.get("/plots/{variable}.{image_type}", **_documented(_PLOT_TYPES.values()))
 async def get_plot(
     request: Request,
     store: StorePath,
     limits: CurrentLimits,
     variable: Variable,
-    image_type: Literal["png", "svg", "pdf"],
+    image_type: Literal["png", "svg", "pdf", "json"],
     along: Annotated[str | None, Query(description="The dimension of the horizontal axis")] = None,
     kind: Literal["auto", "lines", "map"] = "auto",
     group: GroupName = None,
@@ -103,17 +112,24 @@ async def get_plot(
     """A plot of a slice, chosen as for results.
 
     The variable `cuts` gives the branch cuts, the region R_ε and the contour of one point.
+    As `json`, a plot is the numbers that the web page draws.
     """
     choices, limit = _choices(request, "along", "kind", "group"), limits.slice_values
 
     def draw() -> bytes:
         dataset = open_group(store, group)
-        figure = plots.plot(dataset, variable, choices, along=along, kind=kind, limit=limit)
+        if image_type == "json":
+            return json.dumps(
+                traces(select(dataset, variable, choices), along, kind, limit)
+            ).encode()
+        figure = plots.plot(
+            [(None, dataset)], variable, choices, along=along, kind=kind, limit=limit
+        )
         return plots.render(figure, image_type)
 
     with _refusals():
         image = await to_thread.run_sync(draw, limiter=_DRAWING)
-    return Response(image, media_type=plots.IMAGE_TYPES[image_type])
+    return Response(image, media_type=_PLOT_TYPES[image_type])
 
 
 def _choices(request: Request, *options: str) -> list[tuple[str, str]]:

@@ -3,21 +3,28 @@
 import io
 import zipfile
 from collections.abc import Iterator
-from typing import Any
+from pathlib import Path
+from typing import Any, Literal
 
 from fastapi import APIRouter, Response
 from fastapi.responses import StreamingResponse
 
+from lfresults.exports import write_whole
+from lfresults.groups import open_groups
 from lfresults.store.catalog import Catalog
 from lfresults.store.media import METADATA
-from lfservice.dependencies import Manager, ScanRecord, StorePath
+from lfservice.dependencies import CurrentLimits, Manager, ScanRecord, StorePath
+from lfservice.models import Scan
 from lfservice.problems import Problem, gone
-from lfservice.streaming import streamed
+from lfservice.streaming import file_stem, streamed
+from lfworker.request.limits import Limits, variable
 
 router = APIRouter(prefix="/v1/scans/{scan_id}", tags=["store"])
 
 _BYTES = "application/octet-stream"
 _ZIP = "application/zip"
+_NETCDF = "application/x-netcdf"
+_BYTES_A_VALUE = 32
 _PIECE_BYTES = 1 << 18
 
 
@@ -44,12 +51,32 @@ def get_key(scan_id: str, key: str, manager: Manager) -> Response:
     return Response(content, media_type="application/json" if name == METADATA else _BYTES)
 
 
-@router.get("/download", response_class=Response, responses={200: {"content": {_ZIP: {}}}})
-def download(scan: ScanRecord, path: StorePath) -> StreamingResponse:
-    """The store as a zip file, with the points that are finished now."""
+@router.get(
+    "/download", response_class=Response, responses={200: {"content": {_ZIP: {}, _NETCDF: {}}}}
+)
+def download(
+    scan: ScanRecord,
+    path: StorePath,
+    limits: CurrentLimits,
+    format: Literal["zip", "netcdf"] = "zip",
+) -> StreamingResponse:
+    """The whole scan, with the points that are finished now: its store zipped, or as netCDF."""
+    if format == "netcdf":
+        return _as_netcdf(scan, path, limits)
     catalog = Catalog(path)
-    headers = {"Content-Disposition": f'attachment; filename="{scan.id}.zarr.zip"'}
+    headers = {"Content-Disposition": f'attachment; filename="{file_stem(scan)}.zarr.zip"'}
     return streamed(path, catalog.keys(), _zipped(catalog), _ZIP, headers)
+
+
+def _as_netcdf(scan: Scan, path: Path, limits: Limits) -> StreamingResponse:
+    groups = open_groups(path)
+    # The file is built in memory, where it may take as much room as the largest slice.
+    if sum(data.nbytes for data in groups.values()) > _BYTES_A_VALUE * limits.slice_values:
+        cure = "download the store, and convert it with `lfscan export`"
+        detail = f"this scan is too large for netCDF here ({variable('slice_values')})"
+        raise Problem(422, detail, field="format", cure=cure)
+    headers = {"Content-Disposition": f'attachment; filename="{file_stem(scan)}.nc"'}
+    return streamed(path, (), write_whole(groups), _NETCDF, headers)
 
 
 class _Pipe(io.RawIOBase):

@@ -4,8 +4,9 @@ What can be checked in a moment is checked first, and so gets a proper error. Da
 breaks the transfer off, and is remembered, so that the client's next attempt learns the cause.
 """
 
-import itertools
+import re
 import time
+import unicodedata
 from collections.abc import Iterable, Iterator, Mapping
 from pathlib import Path
 
@@ -13,10 +14,17 @@ from fastapi.responses import StreamingResponse
 
 from lfresults.errors import DamagedStore
 from lfresults.store.catalog import Catalog
+from lfservice.models import Scan
 
-_CHECK_SECONDS = 0.1
+_CHECK_SECONDS, _ALWAYS_CHECKED = 0.1, 16
 
 _damaged: dict[Path, str] = {}
+
+
+def file_stem(scan: Scan) -> str:
+    """The scan's name, as far as it is safe in a header and on any filesystem."""
+    letters = unicodedata.normalize("NFKD", scan.name).encode("ascii", "ignore").decode()
+    return "-".join(re.findall(r"[A-Za-z0-9]+", letters))[:60] or scan.id
 
 
 def streamed(
@@ -31,7 +39,9 @@ def streamed(
     if store in _damaged:
         catalog.read(_damaged[store])
         _damaged.pop(store, None)
-    for key in itertools.takewhile(lambda _: time.monotonic() < deadline, keys):
+    for checked, key in enumerate(keys):
+        if checked >= _ALWAYS_CHECKED and time.monotonic() > deadline:
+            break
         catalog.read(key)
     first = next(content, b"")
     return StreamingResponse(

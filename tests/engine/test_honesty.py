@@ -116,7 +116,7 @@ def test_an_estimate_acts_as_its_value():
         float(lfengine.solve(beta=1, sqrt_t=0.2 + 0.2j).coupling)
 
 
-@pytest.mark.parametrize("index", range(6))
+@pytest.mark.parametrize("index", [2, 4, 5])  # the others take minutes: see `make calibrate`
 def test_a_sample_of_the_whole_range(index):
     results = list(itertools.islice(whole_range.results(5, index), 4))
     assert results

@@ -15,6 +15,7 @@ from lfresults.status import Status
 from tests.presentation.datasets import made_up, spoil
 
 GRID = {"alpha": [-0.5, 0, 0.5], "x": [0, 1.0], "omega": [0, 1.0], "order": [0, 1], "node": [0, 1]}
+GRID["q2"] = [0, 1.0]
 MASSES = np.linspace(0.1, 1.9, 15)
 
 
@@ -87,8 +88,9 @@ def test_the_amplitude_runs_along_the_contour():
 def test_a_fine_grid_is_a_map_with_holes_and_crosses():
     data = made_up("coupling", beta=np.geomspace(0.01, 10, 12), mass=MASSES)
     spoil(spoil(data, Status.FAILED, beta=2, mass=5), Status.IMPRECISE, beta=0, mass=1)
-    mesh, crosses = lfscan.plot(data, "coupling").axes[0].collections
+    mesh, crosses, contours = lfscan.plot(data, "coupling").axes[0].collections
     np.testing.assert_array_equal(mesh.get_array().filled(np.nan), data.coupling)
+    assert len(contours.levels) > 3
     assert crosses.get_offsets().tolist() == [[MASSES[1], 0.01]]
     assert len(lfscan.plot(data, "coupling", kind="lines").axes[0].lines) == 13
 

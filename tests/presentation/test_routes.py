@@ -70,7 +70,8 @@ def test_every_format_gives_the_stored_values(scan):
 
 def test_a_table_names_the_route_and_the_status_in_words(scan):
     response = scan.get("results/pda", alpha=0, format="csv")
-    assert response.headers["content-disposition"] == f'attachment; filename="{scan.id}-pda.csv"'
+    name = "a-name-with-bad-and-pda.csv"
+    assert response.headers["content-disposition"] == f'attachment; filename="{name}"'
     assert table(response).pda_method.tolist() == ["nakanishi", "nakanishi", "none"]
     assert table(response).status.tolist()[:2] == ["ok", "ok"]
 

@@ -1,9 +1,7 @@
 """The web page in headless Chromium, against a real server that asks for a token."""
 
-import json
 import shutil
 import zipfile
-from importlib.resources import files
 
 import pandas as pd
 import pytest
@@ -96,8 +94,9 @@ def test_errors_stand_beside_their_fields(page):
     expect(beta).to_be_hidden()
 
 
-def test_the_form_sends_each_example_unchanged(page):
-    examples = json.loads((files("lfservice.web") / "static/examples.json").read_text("utf-8"))
+def test_the_form_sends_each_example_unchanged(page, server):
+    examples = server.http.get("/static/examples.json").json()
+    assert {"ladder", "monopole", "maris_tandy"} <= {example["model"] for example in examples}
     for example in examples:
         page.select_option("[name=example]", label=example["name"])
         with page.expect_request("**/v1/scans?dry_run=true") as sent:
@@ -122,23 +121,52 @@ def test_from_the_form_to_plot_table_and_reasons(page, server):
 
     page.select_option("[name=variable]", label="pda")
     page.select_option("select[name=mass]", "1.5")
-    expect(page.locator("#plot[data-source$='pda.svg?mass=1.5']")).to_be_visible()
-    assert page.locator("#plot").evaluate("image => image.decode().then(() => image.naturalWidth)")
+    expect(page.locator("#plot[data-source$='pda.json?mass=1.5'] .trace").first).to_be_visible()
+    expect(page.locator("#values tbody tr")).to_have_count(41)
+    page.reload()
+    expect(page.locator("select[name=mass]")).to_have_value("1.5")
     table = pd.read_csv(saved(page, "csv"))
     assert (len(table), set(table.mass)) == (41, {1.5})
     with zipfile.ZipFile(saved(page, "Download store")) as archive:
         assert "pda/zarr.json" in archive.namelist()
 
     page.select_option("[name=variable]", label="cuts")
-    expect(page.locator("#plot[data-source*='cuts.svg']")).to_be_visible()
+    expect(page.locator("#cuts[data-source*='cuts.svg?mass=1.5']")).to_be_visible()
     page.fill("input[name=alpha]", "7")
     page.press("input[name=alpha]", "Enter")
     expect(page.get_by_text("alpha must be one number")).to_be_visible()
-    expect(page.locator("#plot")).to_be_hidden()
+    expect(page.locator("#cuts")).to_be_hidden()
 
     page.get_by_text("Edit a copy").click()
     expect(page.locator("[name='parameters.mass']")).to_have_value("1, 1.5, 2.5")
     assert page.evaluate("window.ran") is None
+
+
+def test_overlaid_scans_keep_their_names_as_text(page, server):
+    ids = [
+        server.submit({"name": name, "parameters": {"beta": beta, "binding": [0.1, 0.2, 0.5]}})
+        for name, beta in [("plain", 0.5), (NAME, 1)]
+    ]
+    for scan_id in ids:
+        server.ended(scan_id)
+    page.goto(f"/#scan/{ids[0]}?with={ids[1]}&yscale=log")
+    expect(page.locator("#plot .legendtext")).to_have_text(["plain", NAME])
+    assert page.locator("#plot").evaluate("plot => plot.layout.yaxis.type") == "log"
+    page.locator("#plot").evaluate("p => Plotly.Fx.hover(p, [{curveNumber: 1, pointNumber: 1}])")
+    expect(page.locator("#plot .hovertext")).to_contain_text(NAME)
+    assert page.evaluate("window.ran") is None
+
+
+def test_adding_values_reuses_the_old_ones(page, server):
+    scan_id = server.submit({"parameters": {"beta": 0.7, "binding": [0.1, 0.2]}})
+    server.ended(scan_id)
+    page.goto(f"/#scan/{scan_id}")
+    page.get_by_text("Add values").click()
+    page.fill("[name='parameters.binding']", "0.1, 0.2, 0.3")
+    press(page, "Start scan")
+    expect(page.locator("#progress")).to_contain_text("3 ok")
+    grown = server.http.get(f"/v1/scans/{page.url.split('/')[-1].split('?')[0]}").json()
+    assert grown["reused"] == 2
 
 
 def test_watch_cancel_resume_and_delete(page, server):
@@ -163,6 +191,7 @@ def test_watch_cancel_resume_and_delete(page, server):
 def test_the_api_reference_lists_every_route(stranger, server):
     stranger.goto("/docs")
     paths = server.http.get("/openapi.json").json()["paths"]
-    routes = [path for path, methods in paths.items() for _ in methods]
-    expect(stranger.locator(".route h2 code")).to_have_text(routes)
-    expect(stranger.locator("#ScanRequest")).to_contain_text("tolerance")
+    summaries = [route["summary"] for methods in paths.values() for route in methods.values()]
+    expect(stranger.locator(".opblock-summary-description")).to_have_count(len(summaries))
+    shown = stranger.locator(".opblock-summary-description").all_inner_texts()
+    assert sorted(shown) == sorted(summaries)

@@ -147,7 +147,7 @@ def test_the_slurm_recipe_replaces_expired_jobs_and_shows_no_pages(tmp_path):
         "sleep(30)": "sleep(0.2)",
     }
     small |= {
-        "socket.gethostname()": '"127.0.0.1"',
+        "socket.gethostname()": "'127.0.0.1'",
         '"--no-dashboard",': '"--no-dashboard", "--host", "127.0.0.1",',
     }
     for old, new in small.items():

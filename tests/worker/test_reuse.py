@@ -126,9 +126,7 @@ def test_nothing_wrong_is_copied_from_a_damaged_source(old, tmp_path, array, dam
     assert_same_results(compute_here(OLD, tmp_path / "new.zarr", reuse=[source]), old)
 
 
-def test_a_source_that_is_replaced_meanwhile_is_given_up(tmp_path, monkeypatch):
-    monkeypatch.setattr(batch, "SLICE_SECONDS", 1000)
-
+def test_a_source_that_is_replaced_meanwhile_is_given_up(tmp_path):
     def request(beta):
         return {"parameters": {"beta": beta, "mass": {"start": 0.5, "stop": 1, "num": 1000}}}
 

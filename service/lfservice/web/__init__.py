@@ -6,25 +6,34 @@ from importlib.resources import files
 from pathlib import PurePath
 from typing import Any
 
+import yaml
 from fastapi import APIRouter, Response
 
 from lfengine.core.model import Model
 from lfengine.models import model_named, model_names
+from lfresults.errors import InvalidRequest
 from lfservice.problems import Problem
+from lfworker.request.checks import parse_request
 
 pages = APIRouter(include_in_schema=False)
 
-_FILES = {file.name: file for file in (files(__name__) / "static").iterdir()}
+_FILES = {
+    file.name: file
+    for file in (
+        *(files(__name__) / "static").iterdir(),
+        files("plotly") / "package_data" / "plotly.min.js",
+        *(files("fastapi_swagger") / "resources").iterdir(),
+    )
+}
 _MEDIA_TYPES = {
     ".html": "text/html",
     ".css": "text/css",
     ".js": "text/javascript",
-    ".json": "application/json",
     ".svg": "image/svg+xml",
 }
 # Even if a name slipped into the page as markup, it could run no script and reach no other site.
 _POLICY = (
-    "default-src 'self'; img-src 'self' blob:; "
+    "default-src 'self'; img-src 'self' blob: data:; style-src 'self' 'unsafe-inline'; "
     "base-uri 'none'; form-action 'none'; frame-ancestors 'none'"
 )
 
@@ -63,6 +72,21 @@ def _described(model: Model) -> dict[str, Any]:
         "axes": rows(model.axes, "description", "default", "unit", "logarithmic"),
         "observables": rows(model.observables, "description", "dims", "unit"),
     }
+
+
+@pages.get("/static/examples.json")
+def examples() -> list[dict[str, Any]]:
+    """Those of `lfscan examples` whose model this server has."""
+    found = []
+    for file in sorted((files("lfscan") / "examples").iterdir(), key=lambda file: file.name):
+        with suppress(InvalidRequest):
+            if file.name.endswith(".yaml"):
+                request = parse_request(yaml.safe_load(file.read_bytes()))
+                # The form shows the default grid as a hint.
+                found.append(
+                    request.document() | {"grid": request.model_dump(exclude_none=True)["grid"]}
+                )
+    return found
 
 
 @pages.get("/static/{name}")

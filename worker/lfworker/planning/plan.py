@@ -7,6 +7,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import Any, NamedTuple
 
+from lfengine.continuation import SUPPORT_SECONDS
 from lfengine.core.model import SQRT_T
 from lfresults.store.catalog import SUPPORT
 from lfresults.store.tiling import Tiling
@@ -21,7 +22,6 @@ _BATCH_BYTES = 8_000_000
 # which are computed a slice at a time.
 _MOST_BATCHES, _LONGEST_BATCH_SECONDS = 1000, 120.0
 _SAMPLES = 48
-_SUPPORT_SECONDS = 0.1
 _REDUCE_SECONDS = 0.05
 
 
@@ -97,7 +97,7 @@ def _batch_size(request: ScanRequest, stage: Stage) -> int:
 
 def _sampled_costs(request: ScanRequest, stage: Stage) -> list[float]:
     if stage.kind == "support":
-        return [_SUPPORT_SECONDS]
+        return [SUPPORT_SECONDS]
     if stage.kind == "continued":
         return [_REDUCE_SECONDS]
     direct, extra = list(request.quantities), 0.0

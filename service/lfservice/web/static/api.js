@@ -36,8 +36,11 @@ export const json = async (path, options) => (await call(path, options)).json();
 
 export const blobUrl = async (path) => URL.createObjectURL(await (await call(path)).blob());
 
+/** Without a `filename`, under the one that the server gives. */
 export async function save(path, filename) {
-  const href = await blobUrl(path);
-  el("a", { href, download: filename }).click();
+  const response = await call(path);
+  const download = filename ?? /filename="(.*)"/.exec(response.headers.get("Content-Disposition"))[1];
+  const href = URL.createObjectURL(await response.blob());
+  el("a", { href, download }).click();
   setTimeout(() => URL.revokeObjectURL(href), 60_000);
 }

@@ -11,7 +11,7 @@ let shownList = "";
 let view = new AbortController();
 let tokenWasAsked = false;
 
-const openId = () => /^#scan\/([\w-]+)$/.exec(location.hash)?.[1];
+const openId = () => /^#scan\/([\w-]+)(\?|$)/.exec(location.hash)?.[1];
 
 async function route() {
   view.abort();

@@ -40,6 +40,14 @@ export const count = (number) => number.toLocaleString("en-US");
 
 export const short = (number) => String(Number(number.toPrecision(10)));
 
+/** To the digits that the error supports. */
+export function withError(value, error, showError = true) {
+  if (value === null) return "–";
+  const digits = error && value ? Math.floor(Math.log10(Math.abs(value))) - Math.floor(Math.log10(error)) + 2 : 13;
+  const text = error && value ? value.toPrecision(Math.min(Math.max(digits, 1), 15)) : short(value);
+  return showError && error ? `${text} ± ${error.toExponential(1)}` : text;
+}
+
 export function duration(seconds) {
   if (seconds >= 7200) return `${count(Math.round(seconds / 3600))} h`;
   if (seconds >= 120) return `${Math.round(seconds / 60)} min`;

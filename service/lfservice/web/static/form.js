@@ -28,7 +28,8 @@ export async function showForm(section, copiedId) {
   const form = el(
     "form.view",
     { id: "request-form", onsubmit: start },
-    el("div.heading", {}, el("h1", {}, "New scan"), labelled("Start from an example", picker)),
+    el("div.heading", {}, el("h1", {}, copiedId ? "Add values" : "New scan"), labelled("Start from an example", picker)),
+    copiedId && el("p.muted", {}, "Change anything below. The new scan takes over every value that earlier ones hold."),
     editor.element,
     el("div.actions.sticky", {},
       el("button.primary", {}, "Start scan"), button("Estimate", estimate), outcome),

@@ -73,8 +73,9 @@ function controls(scan, attempt) {
   const resume = scan.status === "successful" ? "Check and mend" : "Resume";
   return [
     isActive(scan) ? button("Cancel", post("cancel")) : button(resume, post("resume")),
-    el("a.button", { href: `#copy/${scan.id}` }, "Edit a copy"),
-    button("Download store", attempt(() => save(`${path}/download`, `${scan.id}.zarr.zip`))),
+    el("a.button", { href: `#copy/${scan.id}` }, "Add values"),
+    button("Download store", attempt(() => save(`${path}/download`))),
+    button("Download netCDF", attempt(() => save(`${path}/download?format=netcdf`))),
     button("Delete", remove, ".danger"),
   ];
 }
@@ -108,9 +109,11 @@ export async function showScan(section, id, signal) {
   };
 
   async function addResults(scan) {
-    const [groups, request] = await Promise.all([json(`${path}/results`), json(`${path}/request`)]);
+    const sources = [`${path}/results`, `${path}/request`, "v1/scans?limit=200"];
+    const [groups, request, { scans }] = await Promise.all(sources.map((source) => json(source)));
+    const others = scans.filter((other) => other.id !== id && other.observables.some((name) => scan.observables.includes(name)));
     if (plots) return;
-    plots = explorer(scan, groups, attempt);
+    plots = explorer(scan, groups, others, attempt);
     const text = el("pre", {}, JSON.stringify(request, null, 2).replace(/\[[^{}[\]]*\]/g, oneLine));
     const details = el("details.card", {}, el("summary", {}, "Request"), text);
     section.append(plots.element, problems.element, details);
