@@ -1,4 +1,4 @@
-"""A data folder of format 1 must open in every later release. Never regenerate it."""
+"""The data folder of each format must open in every later release. Never regenerate one."""
 
 import contextlib
 import json
@@ -54,6 +54,29 @@ def test_a_registry_of_format_1_is_served(data):
         assert "pending" in get("untouched", "results/coupling?format=csv").text
         table = json.loads(get("continued", "results/coupling?group=continued&mass=1").text)
         assert np.pi * table["data_vars"]["coupling"]["data"] == pytest.approx(6.712, rel=5e-4)
+
+
+def test_a_store_of_format_1_can_be_masked(data):
+    [root] = (r for r in data.glob("scans/*") if open_results(r).attrs["name"] == "couplings")
+    results = open_results(root)
+    assert results.where(results.status == 1).coupling.count() == 2
+
+
+def test_stores_of_format_2_open_and_are_served(tmp_path):
+    shutil.unpack_archive(ARCHIVE.with_stem("format-2"), tmp_path / "data")
+    roots = {open_results(root).attrs["name"]: root for root in tmp_path.glob("data/scans/*")}
+    for root in roots.values():
+        xr.testing.assert_identical(open_results(root).load(), xr.open_zarr(root))
+    listed = open_results(roots["listed"])
+    assert (listed.attrs["format_version"], listed.attrs["reused"]) == (2, 1)
+    assert listed.coupling_status.values.tolist() == [1, 1]
+    assert listed.weight_status.values.tolist() == listed.status.values.tolist() == [2, 2]
+    np.testing.assert_allclose(np.pi * listed.coupling, [6.711, 2.099], rtol=5e-4)
+    assert open_results(roots["pion"]).mass.attrs["units"] == "GeV"
+    assert open_results(roots["continued"], "continued").coupling.count() == 2
+    with Server(tmp_path) as server:
+        scans = server.http.get("/v1/scans").json()["scans"]
+    assert {scan["name"]: scan["status"] for scan in scans} == dict.fromkeys(roots, "successful")
 
 
 def test_a_newer_registry_is_refused_and_left_alone(data):
