@@ -7,12 +7,21 @@ The requests in examples/paper/ are run into results/paper/, and drawn into docs
 
 import argparse
 
+from matplotlib.figure import Figure
 from paper_figures import closed_forms, partons, solutions
 from paper_figures.scans import ROOT
 
+import lfscan
+
+
+def mesons() -> Figure:
+    """The README's picture, as its commands draw it."""
+    return lfscan.plot(lfscan.run(ROOT / "examples/meson-amplitudes.yaml"), "pda", along="xi")
+
+
 FIGURES = {
     draw.__name__.replace("_", "-"): draw
-    for draw in (*closed_forms.FIGURES, *solutions.FIGURES, partons.structure)
+    for draw in (*closed_forms.FIGURES, *solutions.FIGURES, partons.structure, mesons)
 }
 
 
@@ -25,7 +34,7 @@ def main() -> None:
     for name in names or FIGURES:
         path = ROOT / "docs" / "figures" / f"{name}.png"
         path.parent.mkdir(exist_ok=True)
-        FIGURES[name]().savefig(path, dpi=90, metadata={"Software": None})
+        FIGURES[name]().savefig(path, dpi=150, metadata={"Software": None})
         print("drew", path.relative_to(ROOT), flush=True)
 
 
