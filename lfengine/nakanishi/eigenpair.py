@@ -39,6 +39,26 @@ def eigenpair(
     return _nearest(equation, point.state, known())
 
 
+def polished(equation: Equation, coupling: complex, vector: np.ndarray) -> np.ndarray:
+    """One Newton step takes out the round-off that Arnoldi's basis leaves of the lower states.
+
+    They have the larger ∫φ, so even 1e-11 of them can spoil an excited state's normalisation.
+    """
+    from scipy.sparse.linalg import LinearOperator, gmres  # Slow to import, and rarely needed.
+
+    factor = coupling if np.iscomplexobj(vector) else coupling.real
+
+    def across(x: np.ndarray) -> np.ndarray:
+        return x - vector * (np.vdot(vector, x) / np.vdot(vector, vector))
+
+    def defect(x: np.ndarray) -> np.ndarray:
+        return across(x - factor * equation.apply(x[None])[0])
+
+    operator = LinearOperator(2 * vector.shape, lambda x: defect(across(x)), dtype=vector.dtype)
+    step, unfinished = gmres(operator, defect(vector), rtol=1e-2, restart=60, maxiter=1)
+    return vector if unfinished else vector - step
+
+
 def _dominant(equation: Equation, guess: np.ndarray | None) -> Eigenpair:
     start = np.ones(equation.size, equation.dtype) if guess is None else guess.ravel()
     pairs = _iterated(equation, start[None], 2, by_modulus, 0 if guess is None else 4)

@@ -11,12 +11,15 @@ from lfengine.euclidean.modes import coulomb_level
 from lfengine.euclidean.solver import PartialWaves
 from lfengine.euclidean.spectrum import is_degenerate
 from lfengine.interaction.point import Point
-from lfengine.nakanishi.eigenpair import eigenpair
+from lfengine.nakanishi.eigenpair import eigenpair, polished
 from lfengine.nakanishi.equation import Equation
 from lfengine.nakanishi.frame import Frame
 from lfengine.nakanishi.grid import Grid
 from lfengine.nakanishi.levels import Levels
 from lfengine.nakanishi.wave_function import WaveFunction
+
+# On rougher grids the error of the grid hides that of the eigenvector.
+_POLISHED_DIGITS = 10
 
 
 class Ladder:
@@ -32,16 +35,27 @@ class Ladder:
         digits += min(0.5 + point.state / 2, 2) if point.state else 0
         self.levels = Levels(self.frame, lambda: self.parity)
         self._pending = self.levels.grids(digits)
+        self._refusal: Unsupported | None = None
         self._latest: tuple[Grid, np.ndarray] | None = None
         self.solved: list[WaveFunction] = []
 
     def __iter__(self) -> Iterator[WaveFunction]:
         for level in count():
-            if level == len(self.solved):
-                if (grid := next(self._pending, None)) is None:
-                    return
-                self.solved.append(self.solve(grid))
+            if level == len(self.solved) and not self._solve_next():
+                return
             yield self.solved[level]
+
+    def _solve_next(self) -> bool:
+        """A refusal is kept, since it ends the grids for every later quantity too."""
+        if self._refusal:
+            raise self._refusal
+        try:
+            if grid := next(self._pending, None):
+                self.solved.append(self.solve(grid))
+        except Unsupported as refusal:
+            self._refusal = refusal
+            raise
+        return grid is not None
 
     @cached_property
     def lowest_wave(self) -> int:
@@ -59,6 +73,8 @@ class Ladder:
         coupling, vector, residual = eigenpair(equation, lambda: self._numbering().coupling, guess)
         if self.frame.is_real:
             vector = (vector / vector[abs(vector).argmax()]).real
+        if self._point.state and grid.digits >= _POLISHED_DIGITS and residual < 1:
+            vector = polished(equation, coupling, vector)
         self._latest = grid, vector
         return WaveFunction(grid, equation.parts(vector), coupling, residual, self.lowest_wave)
 

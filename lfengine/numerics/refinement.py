@@ -7,6 +7,7 @@ from typing import TypeVar
 
 import numpy as np
 
+from lfengine.core.errors import Unsupported
 from lfengine.core.estimate import Estimate, relative_error
 
 Level = TypeVar("Level")
@@ -18,7 +19,7 @@ def refined(
     tolerance: float,
     scale: float = 0.0,
 ) -> Estimate:
-    """`compare(rough, fine)` on ever finer pairs, of which there must be at least one.
+    """`compare(rough, fine)` on ever finer pairs.
 
     Levels are drawn only as they are needed, so a generator can end the search early. The
     tolerance is relative to the largest value, or to `scale` if that is larger.
@@ -29,7 +30,8 @@ def refined(
         best = latest if best is None else _better(best, latest, scale)
         if best.ok and relative_error(best, scale) <= tolerance:
             break
-    assert best is not None
+    if best is None:
+        raise Unsupported("this point leaves no room for a second grid, to tell the error")
     return best
 
 

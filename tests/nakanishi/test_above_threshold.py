@@ -51,8 +51,10 @@ def test_curves_are_analytic_across_the_threshold_line():
     ],
 )
 def test_points_on_or_beside_a_cut_are_refused(point, cause):
-    with pytest.raises(lfengine.Unsupported, match=cause):
-        lfengine.solve(beta=4, **point, method="nakanishi").pda()
+    state = lfengine.solve(beta=4, **point, method="nakanishi")
+    for quantity in (state.pda, state.lfwf):
+        with pytest.raises(lfengine.Unsupported, match=cause):
+            quantity()
 
 
 def test_the_weight_function_stays_below_threshold():

@@ -63,6 +63,13 @@ def test_the_tail_goes_on_for_ever(x, expected):
     assert found.value == pytest.approx(expected, rel=1e-6, abs=0)
 
 
+def test_a_normalisation_that_cancels_to_five_digits_keeps_six():
+    point = {"beta": 7.6804, "state": 5, "mass": 1.5389}
+    state, waves = (lfengine.solve(**point, method=m) for m in ("nakanishi", "contour"))
+    assert state.pda().ok
+    assert state.moments(2).value == pytest.approx(waves.moments(2).value, rel=2e-7)
+
+
 def test_the_highest_moment_in_closed_form():
     found = lfengine.solve(beta=0, mass=0, tolerance=1e-10).moments(64)
     assert found.ok
