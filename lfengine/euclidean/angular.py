@@ -53,14 +53,16 @@ class Propagators:
             down * constant[0][:, None] + up * constant[1]
         )
         self._sizes = up * size[0], down * size[1]
-        sums = np.array([self._sizes[0] * self._pairs.sum(1), self._sizes[1] * self._pairs.sum(0)])
+        first = self._sizes[0] * self._pairs.sum(1)
         self.phases, self._real, self._first = np.ones((len(waves), 1, 1)), real, None
         if waves.step == 2:
             # The two constituents then contribute alike.
             stretch, z = size[0] * constant[0], z[0]
-            self._parts, self._down, self._up = 2 * sums[0] * stretch, z * z, z * z
+            self._parts = 2 * first * stretch
+            self._down = self._up = z * z
             self._first = None if waves.start else 1 / stretch
         else:
+            sums = np.array([first, self._sizes[1] * self._pairs.sum(0)])
             self._parts, z = sums.reshape(-1, *z.shape[2:]), z.reshape(-1, *z.shape[2:])
             self._down, self._up = (1j * z, -1j * z) if real else (z, z)
             if real:

@@ -20,7 +20,7 @@ _FINE, _ROUGH = 44, 30
 _ON_FINE, _ON_ROUGH = slice(_FINE), slice(_FINE, None)
 # What the finer rule can be off by when the two happen to agree.
 _FLOOR = 1e-7
-_MOST_ITERATIONS = 14
+_MOST_ITERATIONS, _FALLING = 14, 0.3
 
 
 def applies(point: Point) -> bool:
@@ -42,20 +42,24 @@ def quick_coupling(point: Point, tolerance: float) -> Estimate | None:
     """None where the shortcut does not apply, or does not reach the tolerance."""
     if tolerance < 5 * _FLOOR or not applies(point):
         return None
-    equation, eigenvalue = _Equation(point), 0j
-    gamma = equation.start
-    for _ in range(_MOST_ITERATIONS):
+    equation, quotient, change = _Equation(point), 0j, 0j
+    gamma, tolerance = equation.start, min(tolerance, 1e-6)
+    for iteration in range(_MOST_ITERATIONS):
         psi = equation.dressed(gamma)
         image = equation.exchanged(psi, _ON_FINE)
-        previous, (eigenvalue, shares) = eigenvalue, equation.quotient(gamma, psi, image, _ON_FINE)
-        gamma, step = image, abs(previous / eigenvalue - 1)
-        if step < _FLOOR:
+        previous, (quotient, shares) = quotient, equation.quotient(gamma, psi, image, _ON_FINE)
+        gamma, before, change = image, change, quotient - previous
+        # The changes fall geometrically, so the rest of them can be summed (Aitken).
+        is_falling = iteration > 1 and abs(change) < _FALLING * abs(before)
+        rest = change * change / (before - change) if is_falling else change
+        eigenvalue, step = quotient + is_falling * rest, abs(rest / quotient)
+        if step < (0.4 * tolerance if is_falling else _FLOOR):
             break
     psi = equation.dressed(gamma)
     other, _ = equation.quotient(gamma, psi, equation.exchanged(psi, _ON_ROUGH), _ON_ROUGH)
-    left_out = abs(shares[-2 if point.epsilon else -1 :]).sum() / abs(shares.sum())
+    left_out = sum(map(abs, shares[-2 if point.epsilon else -1 :])) / abs(sum(shares))
     error = abs(other / eigenvalue - 1) + step + left_out + _FLOOR
-    if not (error <= min(tolerance, 1e-6) and eigenvalue.real > 0):
+    if not (error <= tolerance and eigenvalue.real > 0):
         return None
     return Estimate(1 / eigenvalue, float(error / abs(eigenvalue)), "contour")
 
@@ -68,11 +72,14 @@ class _Equation:
         scale = 2.4 * sqrt(1 + sqrt(kernel.lightest * kernel.heaviest))
         r, waves = scale * unit, range(0, _wave_count(point), wave_stride(point))
         self._weights, self._factors = scale**4 * weights, 2 / (np.array(waves)[:, None, None] + 1)
-        self._kernel = kernel.waves(r[:, None], r, waves.stop, waves.step)
+        # The kernel is symmetric, and most of the work.
+        rows, columns, mirrored = _triangle()
+        half = kernel.waves(r[rows], r[columns], waves.stop, waves.step)
+        self._kernel = half.take(mirrored, axis=1)
         self._propagators = Propagators(
             point, np.array([point.epsilon]), r, waves, point.is_physical
         )
-        self._signs = (self._propagators.phases.ravel() ** 2).real
+        self._signs = (self._propagators.phases**2).real
         self.start = np.zeros((len(waves), 1, len(r)), float if point.is_physical else complex)
         self.start[0] = 1 / (2 + kernel.lightest**2 + r * r)
 
@@ -85,11 +92,11 @@ class _Equation:
 
     def quotient(
         self, gamma: np.ndarray, psi: np.ndarray, image: np.ndarray, rule: slice
-    ) -> tuple[complex, np.ndarray]:
+    ) -> tuple[complex, list[complex]]:
         """∫ΨKΨ / ∫ΓΨ, and each wave's part of the numerator."""
-        psi = psi[:, 0, rule, None]
-        above = (image[..., rule] @ psi).ravel() * self._signs
-        return complex(above.sum() / ((gamma[..., rule] @ psi).ravel() @ self._signs)), above
+        psi = psi[:, 0, rule, None] * self._signs
+        above = (image[..., rule] @ psi).ravel().tolist()
+        return sum(above) / sum((gamma[..., rule] @ psi).ravel().tolist()) + 0j, above
 
 
 def _wave_count(point: Point) -> int:
@@ -98,6 +105,15 @@ def _wave_count(point: Point) -> int:
     reach = heavy * abs(point.sqrt_t) / (heavy + point.kernel.lightest)
     decay = log(1 + sqrt(max(1 - reach**2, 0.1))) - log(min(reach, 1) + 0.01)
     return 2 * int(3.5 / decay) + 4
+
+
+@cache
+def _triangle() -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+    """The pairs of nodes above the diagonal, and the number of each pair in a full matrix."""
+    rows, columns = np.triu_indices(_FINE + _ROUGH)
+    numbers = np.empty((_FINE + _ROUGH,) * 2, int)
+    numbers[rows, columns] = numbers[columns, rows] = range(len(rows))
+    return rows, columns, numbers
 
 
 @cache

@@ -42,11 +42,11 @@ class Kernel(ABC):
     @cached_property
     def lightest(self) -> float:
         """The inverse of the range."""
-        return float(self.masses.real.min()) if len(self.masses) else 0.0
+        return float(min(self.masses.real.tolist(), default=0.0))
 
     @cached_property
     def heaviest(self) -> float:
-        return float(abs(self.masses).max(initial=0.0))
+        return float(max(map(abs, self.masses.tolist()), default=0.0))
 
     @cached_property
     def skew(self) -> float:

@@ -110,6 +110,11 @@ def _parameter(name: str, rules: Mapping[str, Parameter]) -> Parameter:
     return replace(strictest, name=name, label=name, description=f"Stands for {', '.join(rules)}")
 
 
+def with_values(listed: Iterable[Entry], values: Mapping[str, float]) -> tuple[Any, ...]:
+    """The entries with numbers in place of names."""
+    return tuple(tuple([values[v] if isinstance(v, str) else v for v in e]) for e in listed)
+
+
 def poles_of(listed: Iterable[Entry], values: Mapping[str, float]) -> Poles:
-    numbers = ([values[v] if isinstance(v, str) else v for v in entry] for entry in listed)
-    return merged(pole for entry in numbers for pole in poles_at(*entry))
+    poles = [pole for entry in with_values(listed, values) for pole in poles_at(*entry)]
+    return merged(poles) if len(poles) > 1 else tuple(poles)

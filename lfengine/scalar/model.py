@@ -13,7 +13,14 @@ from lfengine.core.tables import Parameter, real_number, table
 from lfengine.interaction.functions import Exchange, FunctionKernel
 from lfengine.interaction.kernels import Kernel, PoleSum
 from lfengine.interaction.point import Point
-from lfengine.interaction.poles import Entry, entries, keeps_sign, named_values, poles_of
+from lfengine.interaction.poles import (
+    Entry,
+    entries,
+    keeps_sign,
+    named_values,
+    poles_of,
+    with_values,
+)
 from lfengine.interaction.propagators import Propagator
 from lfengine.scalar.cost import ladder_seconds
 from lfengine.scalar.ladder import Ladder
@@ -87,12 +94,8 @@ class Interaction:
     def point(self, values: Mapping[str, Any]) -> Point:
         """At √t = 0."""
         exchanges, propagator = self._resolved(values)
-        kernel, line = _kernel(exchanges, values), poles_of(propagator, values)
-        if line[0].mass_squared.real != 1:
-            raise ValueError("the lightest mass of a propagator must be 1, the constituent's own")
-        if not any(pole.weight for pole in line):
-            raise NoSolution("the weights of the propagator vanish, so nothing propagates")
-        return Point(0j, kernel, Propagator(line), values["epsilon"], values["state"])
+        kernel, line = _kernel(exchanges, values), _propagator(with_values(propagator, values))
+        return Point(0j, kernel, line, values["epsilon"], values["state"])
 
     def model(self, name: str, description: str, version: str = "") -> Model:
         return Model(
@@ -184,6 +187,16 @@ def _kernel(exchanges: Entries | Exchange, values: Mapping[str, Any]) -> Kernel:
     if keeps_sign(poles, -1):
         raise NoSolution("the exchanges vanish or only repel, so no positive coupling binds")
     return PoleSum(poles)
+
+
+@lru_cache(maxsize=32)
+def _propagator(listed: Entries) -> Propagator:
+    line = poles_of(listed, {})
+    if line[0].mass_squared.real != 1:
+        raise ValueError("the lightest mass of a propagator must be 1, the constituent's own")
+    if not any(pole.weight for pole in line):
+        raise NoSolution("the weights of the propagator vanish, so nothing propagates")
+    return Propagator(line)
 
 
 def _check_name(name: str, shares_delta: bool) -> None:
