@@ -1,6 +1,7 @@
 """Reference values through the whole product: the command, HTTP, and an installed wheel."""
 
 import ast
+import os
 import shutil
 import subprocess
 import sys
@@ -59,8 +60,8 @@ def server(installed, tmp_path_factory):
 
 
 def test_the_published_scan(installed, tmp_path):
-    request = ROOT / "examples/published.yaml"
-    table = run(*LFSCAN, "run", request, "--out", "c.zarr", cwd=tmp_path, env=installed)
+    run(*LFSCAN, "examples", "published", cwd=tmp_path, env=installed)
+    table = run(*LFSCAN, "run", "published.yaml", "--out", "c.zarr", cwd=tmp_path, env=installed)
     assert "πc" in table
     data = xr.open_zarr(tmp_path / "c.zarr").load()
     assert (data.status == 1).all()
@@ -68,6 +69,18 @@ def test_the_published_scan(installed, tmp_path):
         found = data.coupling.sel(beta=published["beta"], binding=published["binding"]).item()
         assert found == pytest.approx(converged["coupling"][0][0], rel=1e-6)
         assert published["disputed"] or np.pi * found == pytest.approx(published["pi_c"], rel=5e-4)
+
+
+def test_a_model_from_an_installed_package(installed, tmp_path):
+    package = tmp_path / "site/vertex-1.dist-info"
+    package.mkdir(parents=True)
+    (package / "METADATA").write_text("Name: vertex\nVersion: 1\n")
+    (package / "entry_points.txt").write_text("[lfscan.models]\nvertex = vertex\n")
+    shutil.copy(ROOT / "examples/vertex.py", package.parent)
+    env = {"PYTHONPATH": f"{installed['PYTHONPATH']}{os.pathsep}{package.parent}"}
+    request = ROOT / "examples/vertex.yaml"
+    run(*LFSCAN, "run", request, "--out", "v.zarr", "--workers", "1", cwd=tmp_path, env=env)
+    assert (xr.open_zarr(tmp_path / "v.zarr").status == 1).all()
 
 
 @pytest.mark.parametrize("row", [row for row in WAVE_FUNCTIONS if not row["sqrt_t"][0]], ids=label)
@@ -87,7 +100,9 @@ def test_wave_functions_over_http(server, row):
 def test_the_wheel_serves_pages_plots_and_exports(server):
     scan = server.finish({"parameters": {"beta": 1, "mass": [0.5, 1]}})["id"]
     paths = ["/", "/docs", f"/v1/scans/{scan}/plots/coupling.png"]
-    paths += [f"/v1/scans/{scan}/results/coupling?format={kind}" for kind in ("csv", "netcdf")]
+    paths += [f"/static/{name}" for name in ("plotly.min.js", "swagger-ui-bundle.js", "chart.js")]
+    paths += [f"/v1/scans/{scan}/results/coupling?format={f}" for f in ("csv", "netcdf", "tex")]
+    assert len(server.http.get("/static/examples.json").json()) > 6
     assert [server.http.get(path).status_code for path in paths] == [httpx.codes.OK] * len(paths)
 
 
