@@ -59,9 +59,12 @@ class Slice:
 
     @property
     def fixed(self) -> dict[str, Any]:
-        """The coordinates that have one value throughout."""
+        """The coordinates that have one value throughout, in the order of an export's columns."""
+        names = sorted(map(str, self.data.coords), key=lambda name: (name != self.name, name))
         return {
-            str(name): c.item() for name, c in self.data.coords.items() if not c.ndim and name != XI
+            name: self.data[name].item()
+            for name in names
+            if not self.data[name].ndim and name != XI
         }
 
     @property

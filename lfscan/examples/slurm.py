@@ -14,13 +14,17 @@ JOBS = 4
 CORES = 16
 NO_PAGES = "127.0.0.1:0"
 
+security = Security()
+# The certificate's file holds the key too, but dask-jobqueue wants it named.
+security.tls_worker_key = security.tls_worker_cert
+
 with SLURMCluster(
     cores=CORES,
     processes=CORES,  # one thread each
     memory="32GB",
     walltime="04:00:00",
     protocol="tls://",
-    security=Security(),
+    security=security,
     scheduler_options={
         "host": f"{socket.gethostname()}:8786",
         "dashboard": False,
@@ -37,5 +41,6 @@ with SLURMCluster(
         # Dask would count a job that has expired for ever.
         for job in before - running:
             cluster.worker_spec.pop(job, None)
-        cluster.scale(jobs=JOBS)
+        # It must see the job gone before a new one takes that name, in the next round.
+        cluster.scale(jobs=len(cluster.worker_spec) if before - running else JOBS)
         time.sleep(30)

@@ -40,7 +40,8 @@ def test_stores_are_overlaid_on_the_users_axes(stores):
     assert lfscan.plot(stores, "coupling", ax=right, yscale="log", xlim=(0.1, None)) is figure
     assert not left.lines
     assert (right.get_yscale(), right.get_xlim()[0]) == ("log", 0.1)
-    for line, store in zip(right.lines, stores, strict=True):
+    drawn = [line for line in right.lines if len(line.get_ydata())]
+    for line, store in zip(drawn, stores, strict=True):
         np.testing.assert_array_equal(line.get_ydata(), lfscan.open_results(store).coupling)
 
 

@@ -137,7 +137,7 @@ def test_from_the_form_to_plot_table_and_reasons(page, server):
     expect(page.get_by_text("alpha must be one number")).to_be_visible()
     expect(page.locator("#cuts")).to_be_hidden()
 
-    page.get_by_text("Edit a copy").click()
+    page.get_by_text("Add values").click()
     expect(page.locator("[name='parameters.mass']")).to_have_value("1, 1.5, 2.5")
     assert page.evaluate("window.ran") is None
 

@@ -133,7 +133,8 @@ def test_a_worker_needs_the_same_plugin(cluster, plugin, tmp_path):
 
 
 FAKE_SBATCH = """#!/bin/bash
-timeout -s KILL "$(cat lifetime)" bash "$1" >>jobs.log 2>&1 &
+cp "$1" job.$$.sh
+timeout -s KILL "$(cat lifetime)" bash job.$$.sh >>jobs.log 2>&1 &
 echo "Submitted batch job $!" | tee -a submitted
 """
 

@@ -167,6 +167,7 @@ def test_damage_that_breaks_a_transfer_off_is_named_at_the_next_attempt(tmp_path
     root = compute_here(ONE_POINT, tmp_path / "scan.zarr")
     flip_a_bit(root / "coupling/c")
     monkeypatch.setattr(streaming, "_CHECK_SECONDS", 0)
+    monkeypatch.setattr(streaming, "_ALWAYS_CHECKED", 0)
     monkeypatch.setattr(streaming, "StreamingResponse", lambda content, **_: content)
 
     def transfer():
