@@ -7,6 +7,7 @@ this environment on the shared filesystem.
 import socket
 import time
 
+import dask
 from dask_jobqueue import SLURMCluster
 from distributed import Security
 
@@ -14,9 +15,8 @@ JOBS = 4
 CORES = 16
 NO_PAGES = "127.0.0.1:0"
 
-security = Security()
 # The certificate's file holds the key too, but dask-jobqueue wants it named.
-security.tls_worker_key = security.tls_worker_cert
+security = Security(tls_worker_key=dask.config.get("distributed.comm.tls.worker.cert"))
 
 with SLURMCluster(
     cores=CORES,
