@@ -88,10 +88,11 @@ def timed(action: Callable[[], object]) -> float:
 
 
 def submit_and_wait(server: Server, request: dict[str, Any]) -> None:
-    """Poll seldom at first and often near the end, so that polling barely shows in the time."""
-    scan_id = server.submit(request)
+    """Polling barely shows in the time, and a wrong forecast can add a twentieth at most."""
+    start, scan_id = time.perf_counter(), server.submit(request)
     while (scan := server.scan(scan_id))["status"] not in ENDED:
-        time.sleep(max(0.03, (scan["seconds_left"] or 0) / 4))
+        left, spent = scan["seconds_left"] or 0, time.perf_counter() - start
+        time.sleep(max(0.02, min(left / 4, spent / 20)))
     assert scan["points"]["ok"] == scan["progress"]["total"], scan
 
 

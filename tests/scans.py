@@ -31,12 +31,16 @@ def couplings(batches, name=""):
 
 def order(lease, batch):
     task = {"store": str(lease.root), "lease": lease.token, "batch": batch, "point_seconds": 900}
-    return task | {"sources": [], "retry": False}
+    return task | {"earlier": "{}", "retry": False}
+
+
+def earlier(*stores):
+    return {str(store): {} for store in stores}
 
 
 def compute_here(request, root, batches=None, reuse=()):
     """Run a scan's tasks, or some of them, in this process."""
-    job = Job(root, parse_request(request), Limits(), lambda: reuse, retry_failed=True)
+    job = Job(root, parse_request(request), Limits(), lambda: earlier(*reuse), retry_failed=True)
     job.open()
     for batch in job.missing() if batches is None else (Batch(0, n) for n in batches):
         while not (result := work_on(job.order(batch))):

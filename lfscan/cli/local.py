@@ -63,8 +63,8 @@ def run(
     from lfworker.planning import forecast
 
     if dry_run or out is None:
-        sources = local.checked_sources(reuse, out and out.resolve())
-        click.echo(estimate_report(forecast.dry_run(parsed, sources)))
+        earlier = local.earlier_stores(reuse, out and out.resolve())
+        click.echo(estimate_report(forecast.dry_run(parsed, earlier)))
         return
     try:
         with progress_bar() as show:

@@ -10,6 +10,7 @@ from collections import defaultdict
 from collections.abc import Iterator
 from concurrent.futures import Future, ThreadPoolExecutor
 from dataclasses import replace
+from functools import partial
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -26,6 +27,7 @@ from lfworker.planning.plan import make_plan
 from lfworker.request.limits import Limits, variable
 from lfworker.request.schema import ScanRequest
 from lfworker.store.creation import create_store
+from lfworker.store.reuse import Earlier
 
 logger = logging.getLogger(__name__)
 
@@ -83,9 +85,10 @@ class ScanManager:
     def has_store(self, scan_id: str) -> bool:
         return self.registry.get(scan_id) is not None and (self.store(scan_id) / METADATA).exists()
 
-    def sources(self, request: ScanRequest) -> list[Path]:
+    def earlier(self, request: ScanRequest, but: str = "") -> Earlier:
         """The stores that the request may take values from, newest first."""
-        return [self.store(r.id) for r in records.may_share(self.registry.records, request)]
+        found = records.may_share(self.registry.records, request)
+        return {str(self.store(r.id).absolute()): shared for r, shared in found if r.id != but}
 
     def get(self, scan_id: str) -> Scan:
         # In this order, a scan that ends meanwhile shows its final record.
@@ -183,12 +186,8 @@ class ScanManager:
         self.registry.update(record)
 
     def _start(self, record: Record, request: ScanRequest, retry_failed: bool = False) -> None:
-        root = self.store(record.id)
-
-        def others() -> list[Path]:
-            return [source for source in self.sources(request) if source != root]
-
-        job = Job(root, request, self.limits, others, retry_failed)
+        earlier = partial(self.earlier, request, but=record.id)
+        job = Job(self.store(record.id), request, self.limits, earlier, retry_failed)
         job.recount()
         run = self._runs[record.id] = _Run(job, self._feeder.start(job))
 

@@ -47,19 +47,25 @@ def now() -> str:
     return datetime.now(UTC).isoformat(timespec="seconds")
 
 
-def may_share(records: list[Record], request: ScanRequest) -> Iterator[Record]:
-    """The scans that can hold values of this one, told from their records alone."""
+def may_share(
+    records: list[Record], request: ScanRequest
+) -> Iterator[tuple[Record, dict[str, list[float]]]]:
+    """The scans that can hold values of this one, told from their records alone.
+
+    With each come the values in common, of those parameters where that narrows it down.
+    """
     family, wanted = request.family(), set(request.quantities)
     ours = _axes(request)
-    few = {name: set(values.tolist()) for name, values in ours.items()}
+    known = {name: set(values.tolist()) for name, values in ours.items()}
     for record in records:
         summary = record.summary
         if summary.get("family") == family and wanted & set(summary["observables"]):
-            values, spans = summary["values"].items(), summary["spans"].items()
-            if all(not few[name].isdisjoint(theirs) for name, theirs in values) and all(
-                ours[name][0] <= high and low <= ours[name][-1] for name, (low, high) in spans
+            shared = {name: known[name].intersection(v) for name, v in summary["values"].items()}
+            if all(shared.values()) and all(
+                ours[name][0] <= high and low <= ours[name][-1]
+                for name, (low, high) in summary["spans"].items()
             ):
-                yield record
+                yield record, {k: sorted(v) for k, v in shared.items() if v != known[k]}
 
 
 def note_stop(root: Path, status: str | None) -> None:

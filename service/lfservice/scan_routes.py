@@ -51,7 +51,7 @@ def submit_scan(
     if dry_run:
         response.status_code = 200
         return DryRun(
-            **forecast.dry_run(request, manager.sources(request)), workers=manager.workers
+            **forecast.dry_run(request, manager.earlier(request)), workers=manager.workers
         )
     scan, is_new = manager.submit(request)
     response.status_code = 201 if is_new else 200

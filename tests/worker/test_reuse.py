@@ -7,13 +7,15 @@ import xarray as xr
 
 import lfengine
 import lfscan
+from lfresults.store.catalog import Catalog
 from lfresults.store.dataset import open_results
 from lfworker.execution.job import Job
 from lfworker.planning.forecast import dry_run
 from lfworker.request.checks import parse_request
 from lfworker.request.limits import Limits
+from lfworker.store import reuse
 from lfworker.tasks import batch
-from tests.scans import assert_same_results, compute_here, flip_a_bit, leftovers
+from tests.scans import assert_same_results, compute_here, earlier, flip_a_bit, leftovers
 from tests.worker.test_points import words
 
 OLD = {"parameters": {"beta": [1, 2], "mass": [0.5, 1, 2.5]}, "observables": ["coupling", "pda"]}
@@ -59,12 +61,40 @@ def places(calls):
 )
 def test_only_what_is_new_is_computed(old, tmp_path, solved, changes, reused, computed):
     request = OLD | changes
-    assert dry_run(parse_request(request), [old])["reused"] == reused
+    assert dry_run(parse_request(request), earlier(old))["reused"] == reused
     new = compute_here(request, tmp_path / "new.zarr", reuse=[old])
     assert places(solved) == computed
     assert open_results(new).attrs["reused"] == reused
     assert_same_results(new, compute_here(request, tmp_path / "anew.zarr"))
     assert not leftovers(new)
+
+
+def test_a_store_that_can_add_nothing_is_not_opened(old, tmp_path, solved, monkeypatch):
+    copy, opened = shutil.copytree(old, tmp_path / "copy.zarr"), []
+    monkeypatch.setattr(reuse, "Catalog", lambda root: opened.append(root) or Catalog(root))
+    request = parse_request(OLD | {"parameters": {"beta": [1, 3], "mass": 1}})
+    stores = {str(store): {"beta": [1.0]} for store in (old, copy)}
+    job = Job(tmp_path / "new.zarr", request, Limits(), lambda: stores)
+    job.open()
+    assert sum(batch.work_on(job.order(part))["reused"] for part in job.missing()) == 1
+    assert (opened, places(solved)) == ([old], [(3, 1)])
+
+
+@pytest.mark.parametrize(
+    ("changes", "share"),
+    [({}, 0.01), ({"parameters": {"beta": [1, 3], "mass": 1}}, 0.5), ({"grid": {"alpha": 0}}, 1)],
+    ids=str,
+)
+def test_the_forecast_allows_for_what_is_reused(old, tmp_path, monkeypatch, changes, share):
+    def forecast(*stores):
+        job = Job(
+            tmp_path / "new", parse_request(OLD | changes), Limits(), lambda: earlier(*stores)
+        )
+        job.open()
+        return job.progress().seconds_left
+
+    monkeypatch.setattr("lfworker.execution.job.SMALL_SECONDS", 0)
+    assert forecast(old) == pytest.approx(share * forecast(), rel=0.1)
 
 
 def test_a_list_serves_a_product(tmp_path, solved):
@@ -131,7 +161,7 @@ def test_a_source_that_is_replaced_meanwhile_is_given_up(tmp_path):
         return {"parameters": {"beta": beta, "mass": {"start": 0.5, "stop": 1, "num": 1000}}}
 
     source = compute_here(request(2), tmp_path / "source.zarr")
-    job = Job(tmp_path / "new.zarr", parse_request(request(2)), Limits(), lambda: [source])
+    job = Job(tmp_path / "new.zarr", parse_request(request(2)), Limits(), lambda: earlier(source))
     job.open()
     first, *others = job.missing()
     batch.work_on(job.order(first))

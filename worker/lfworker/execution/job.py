@@ -1,9 +1,10 @@
 """One run of a scan: what is missing, what has been done since, and how long the rest will take."""
 
+import json
 import threading
 import time
 from collections import Counter
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping
 from pathlib import Path
 from typing import Any
 
@@ -18,13 +19,16 @@ from lfworker.store import journal
 from lfworker.store.audit import Findings, audit, count_stages, set_attributes, stored_plan
 from lfworker.store.creation import create_store, is_vacant
 from lfworker.store.lease import Lease, revoke_leases
+from lfworker.store.reuse import Earlier, Sources
+
+# About what it takes to start a cluster. So little work needs neither one nor a better forecast.
+SMALL_SECONDS = 2.0
+# What a point costs to copy, beside what it costs to compute.
+_COPYING_SHARE = 0.01
 
 
 class Job:
-    """Methods that touch the disk block, and may be called from any thread.
-
-    `sources` gives the stores that values may be taken from, the likeliest first.
-    """
+    """Methods that touch the disk block, and may be called from any thread."""
 
     plan: Plan
     lease: Lease
@@ -34,15 +38,15 @@ class Job:
         root: Path,
         request: ScanRequest,
         limits: Limits,
-        sources: Callable[[], Sequence[Path]] = tuple,
+        earlier: Callable[[], Earlier] = dict,
         retry_failed: bool = False,
     ) -> None:
         self.root = root.absolute()
         self.is_open = False
         self.submitted = 0
         self._request, self._limits, self._stages = request, limits, stages(request)
-        self._find_sources, self._retry_failed = sources, retry_failed
-        self._sources: list[str] = []
+        self._find_earlier, self._retry_failed = earlier, retry_failed
+        self._earlier = "{}"
         self._found = Findings([Counter() for _ in self._stages])
         self._reused: dict[Batch | None, int] = {}
         self._disk = threading.Lock()
@@ -67,9 +71,20 @@ class Job:
         # A store that has been complete has summed up its journal.
         self._reused = {batch: journal.reuse_of(self.root, batch) for batch in done}
         self._reused[None] = catalog.attributes["reused"]
-        self._sources = [str(path.absolute()) for path in self._find_sources()]
         self._costs = [mean_point_seconds(self._request, stage) for stage in self._stages]
+        if earlier := self._find_earlier():
+            self._expect_reuse(earlier)
         self.is_open = True
+
+    def _expect_reuse(self, earlier: Earlier) -> None:
+        # As text, since Dask looks through every container that a task is given.
+        self._earlier = json.dumps(earlier)
+        if self.work_left >= SMALL_SECONDS:
+            shares = map(Sources(self.plan, earlier).share_lacking, range(len(self._stages)))
+            self._costs = [
+                cost * max(share, _COPYING_SHARE)
+                for cost, share in zip(self._costs, shares, strict=True)
+            ]
 
     def complete(self) -> None:
         if [counts.total() for counts in self._found.counts] != [s.points for s in self._stages]:
@@ -103,7 +118,7 @@ class Job:
             "lease": self.lease.token,
             "batch": list(batch),
             "point_seconds": self._limits.point_seconds,
-            "sources": self._sources,
+            "earlier": self._earlier,
             "retry": batch in self._found.retry,
         }
 

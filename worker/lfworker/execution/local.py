@@ -12,16 +12,15 @@ from threadpoolctl import threadpool_limits
 from lfresults.errors import ScanError, describe_disk_error
 from lfresults.progress import Progress
 from lfresults.store.catalog import Catalog
-from lfworker.execution.job import Job
+from lfworker.execution.job import SMALL_SECONDS, Job
 from lfworker.execution.output import claimed, drafts
 from lfworker.request.limits import Limits
 from lfworker.request.schema import ScanRequest
 from lfworker.store.creation import is_vacant
+from lfworker.store.reuse import Earlier
 from lfworker.tasks.batch import work_on
 
 _REPORT_SECONDS = 0.1
-# About what it takes to start a cluster, and so not worth starting one for.
-_SMALL_SECONDS = 2.0
 
 Report = Callable[[Progress], None]
 
@@ -41,14 +40,14 @@ def run_scan(
     `on_progress` is called in this thread, several times a second.
     """
     report, root = on_progress or (lambda progress: None), Path(out).expanduser().resolve()
-    sources = checked_sources(reuse, root)
+    earlier = earlier_stores(reuse, root)
     try:
-        with claimed(root, request, overwrite, grows=root in sources) as folder:
+        with claimed(root, request, overwrite, grows=str(root) in earlier) as folder:
             job = Job(
                 folder,
                 request,
                 Limits.from_environment(),
-                lambda: [s for s in sources if s != folder],
+                lambda: {path: {} for path in earlier if path != str(folder)},
                 retry_failed=True,
             )
             with contextlib.closing(job):
@@ -66,13 +65,13 @@ def run_scan(
     return job.progress()
 
 
-def checked_sources(reuse: Sequence[Path], root: Path | None) -> list[Path]:
+def earlier_stores(reuse: Sequence[Path], root: Path | None) -> Earlier:
     """A path that holds no store is a mistake, unless it is the output, which may be new."""
     sources = list(dict.fromkeys(Path(path).expanduser().resolve() for path in reuse))
     for source in sources:
         if not (source == root and is_vacant(source)):
             Catalog(source)
-    return sources + (drafts(root) if root in sources else [])
+    return {str(path): {} for path in sources + (drafts(root) if root in sources else [])}
 
 
 def _is_small(job: Job, scheduler: str | None) -> bool:
@@ -80,12 +79,12 @@ def _is_small(job: Job, scheduler: str | None) -> bool:
     needs_workers = job.plan.request.tables.version or os.environ.get(
         "DASK_DISTRIBUTED__WORKER__PRELOAD"
     )
-    return not (scheduler or needs_workers) and job.work_left < _SMALL_SECONDS
+    return not (scheduler or needs_workers) and job.work_left < SMALL_SECONDS
 
 
 def _compute_here(job: Job, report: Report) -> None:
     """Until it is done, or turns out larger than forecast."""
-    deadline = time.monotonic() + _SMALL_SECONDS
+    deadline = time.monotonic() + SMALL_SECONDS
     with threadpool_limits(1):
         for batch in job.missing():
             result = work_on(job.order(batch))

@@ -1,7 +1,5 @@
 """What a scan will take, without starting it."""
 
-from collections.abc import Sequence
-from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -9,14 +7,14 @@ import numpy as np
 from lfworker.planning.plan import Plan, make_plan, mean_point_seconds
 from lfworker.request.schema import ScanRequest
 from lfworker.store.creation import empty_store
-from lfworker.store.reuse import Sources
+from lfworker.store.reuse import Earlier, Sources
 from lfworker.store.table import Table
 
 
-def dry_run(request: ScanRequest, sources: Sequence[Path] = ()) -> dict[str, Any]:
+def dry_run(request: ScanRequest, earlier: Earlier | None = None) -> dict[str, Any]:
     """Points, tasks, files, bytes before compression, and rough seconds on one worker."""
     plan = make_plan(request)
-    reused, left = _reuse(plan, sources)
+    reused, left = _reuse(plan, earlier or {})
     chunks = (
         len(stage.arrays) * len(tiling)
         for stage, tiling in zip(plan.stages, plan.tilings, strict=True)
@@ -37,11 +35,11 @@ def dry_run(request: ScanRequest, sources: Sequence[Path] = ()) -> dict[str, Any
     }
 
 
-def _reuse(plan: Plan, paths: Sequence[Path]) -> tuple[int, list[int]]:
+def _reuse(plan: Plan, earlier: Earlier) -> tuple[int, list[int]]:
     """The points that values are taken for, and those of each stage that need computing."""
     reused, left = 0, [stage.points for stage in plan.stages]
-    sources = Sources(plan, [str(path) for path in paths])
-    for batch in plan.batches() if paths else ():
+    sources = Sources(plan, earlier)
+    for batch in plan.batches() if earlier else ():
         stage = plan.stages[batch.stage]
         table = Table(stage, int(np.prod(plan.tilings[batch.stage].block_shape(batch.number))))
         sources.fill(table, *batch)

@@ -8,7 +8,7 @@ A scan takes one of three shapes:
 """
 
 import math
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Any, NamedTuple
@@ -110,12 +110,10 @@ class Stage:
                 point[dim] = self.coordinates[dim].item(at)
         return point
 
-    def columns(self, block: tuple[slice, ...]) -> dict[str, np.ndarray]:
-        """Each parameter's value at every point of a block, in C order."""
-        index = dict(
-            zip(self.dims, np.mgrid[block].reshape(len(block), -1) if block else (), strict=True)
-        )
-        size = math.prod(part.stop - part.start for part in block)
+    def columns(self, indices: Iterable[np.ndarray]) -> dict[str, np.ndarray]:
+        """Each parameter's value at many points, given their indices in each dimension."""
+        index = dict(zip(self.dims, map(np.ravel, indices), strict=True))
+        size = max(map(len, index.values()), default=1)
         along = {
             k: v[index[k]] if v.ndim else np.full(size, v) for k, v in self.coordinates.items()
         }

@@ -5,7 +5,7 @@ be read is left to be computed.
 """
 
 import json
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import suppress
 from functools import cache, cached_property
 from pathlib import Path
@@ -25,22 +25,55 @@ from lfworker.planning.plan import Plan
 from lfworker.store.matching import Locator
 from lfworker.store.table import Table, reason_for
 
+# Stores by path, the likeliest first. With each, where that is known without opening it, the only
+# values of a parameter that it shares with the new scan.
+Earlier = Mapping[str, Mapping[str, Sequence[float]]]
+Columns = dict[str, np.ndarray]
+
+_SAMPLED_POINTS = 1000
+
 
 class Sources:
-    """The stores that a scan may take from, each opened only once it is needed."""
+    """The stores that a scan may take from, each opened only once it can be of use."""
 
-    def __init__(self, plan: Plan, paths: Sequence[str]) -> None:
-        self._plan, self._paths, self._family = plan, paths, plan.request.family()
+    def __init__(self, plan: Plan, earlier: Earlier) -> None:
+        self._plan, self._earlier, self._family = plan, earlier, plan.request.family()
         self._source = cache(self._open)
 
     def fill(self, table: Table, stage: int, batch: int) -> None:
-        columns = cache(lambda: table.stage.columns(self._plan.tilings[stage].block(batch)))
-        for path in self._paths:
-            if not len(table.pending):
-                return
-            if (source := self._source(path, stage)) is not None:
-                with suppress(ScanError, OSError):
-                    source.fill(table, columns())
+        if not self._earlier:
+            return
+        block = self._plan.tilings[stage].block(batch)
+        columns = table.stage.columns(np.mgrid[block] if block else [])
+        for source in self._useful(stage, columns, lambda: table.pending):
+            with suppress(ScanError, OSError):
+                source.fill(table, columns)
+
+    def share_lacking(self, stage: int) -> float:
+        """A guess from coordinates alone at the share of a stage's points that need computing."""
+        layout, draw = self._plan.stages[stage], np.random.default_rng(0).integers
+        columns = layout.columns([draw(length, size=_SAMPLED_POINTS) for length in layout.shape])
+        lacking = np.ones(_SAMPLED_POINTS if layout.shape else 1, bool)
+        for source in self._useful(stage, columns, lambda: np.flatnonzero(lacking)):
+            with suppress(ScanError, OSError):
+                lacking[source.rows_in_full(columns)] = False
+        return float(lacking.mean())
+
+    def _useful(
+        self, stage: int, columns: Columns, pending: Callable[[], np.ndarray]
+    ) -> Iterator["_Source"]:
+        @cache
+        def among(name: str, values: tuple[float, ...]) -> np.ndarray:
+            return np.isin(columns[name], values)
+
+        rows = pending()
+        for path, shared in self._earlier.items():
+            possible = rows
+            for name in shared.keys() & columns.keys():
+                possible = possible[among(name, tuple(shared[name]))[possible]]
+            if len(possible) and (source := self._source(path, stage)) is not None:
+                yield source
+                rows = pending()
 
     def _open(self, path: str, stage: int) -> "_Source | None":
         with suppress(ScanError, OSError):
@@ -60,7 +93,12 @@ class _Source:
         self._locator = Locator(catalog, stage.group)
         self._asked: dict[str, Any] = json.loads(catalog.attributes["request"])
 
-    def fill(self, table: Table, columns: dict[str, np.ndarray]) -> None:
+    def rows_in_full(self, columns: Columns) -> np.ndarray:
+        """Those for which it has a place for every item."""
+        rows, _ = self._locator.locate(columns)
+        return rows if len(self._items) == len(self._stage.items) else rows[:0]
+
+    def fill(self, table: Table, columns: Columns) -> None:
         for position, rows, inside in (
             self._by_chunk(columns) if self._items or not self._stage.items else ()
         ):
@@ -91,9 +129,7 @@ class _Source:
             for name in SQRT_T
         )
 
-    def _by_chunk(
-        self, columns: dict[str, np.ndarray]
-    ) -> Iterator[tuple[Position, np.ndarray, Any]]:
+    def _by_chunk(self, columns: Columns) -> Iterator[tuple[Position, np.ndarray, Any]]:
         """Each of its batches, the rows of ours that it holds, and their index in its chunks."""
         rows, index = self._locator.locate(columns)
         tiling = self._catalog.tiling(self._stage.path("status"))

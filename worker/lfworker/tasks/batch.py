@@ -1,5 +1,6 @@
 """One slice of work on a batch. A task may run twice or too late, and must do no harm then."""
 
+import json
 import socket
 import threading
 import time
@@ -77,7 +78,7 @@ def work_on(order: dict[str, Any], who: str = "this lfscan", guarded: bool = Fal
 class _Work:
     def __init__(self, lease: Lease, order: dict[str, Any], who: str, guarded: bool) -> None:
         self._lease, self._order, self._guarded = lease, order, guarded
-        self._plan, self._sources = _prepare(lease, tuple(order["sources"]), who)
+        self._plan, self._sources = _prepare(lease, order["earlier"], who)
         self._batch = batch = Batch(*order["batch"])
         self._stage, self._tiling = self._plan.stages[batch.stage], self._plan.tilings[batch.stage]
         self._status = self._stage.path("status"), self._tiling.position(batch.number)
@@ -101,7 +102,7 @@ class _Work:
         table = Table(self._stage, int(np.prod(self._tiling.block_shape(self._batch.number))))
         if not journal.load_rows(self._lease.root, self._batch, table):
             # A batch that is tried again keeps all of its own but the failures.
-            own = Sources(self._plan, [str(self._lease.root)] * self._order["retry"])
+            own = Sources(self._plan, {str(self._lease.root): {}} if self._order["retry"] else {})
             for sources in (own, self._sources):
                 sources.fill(table, *self._batch)
         return table
@@ -145,6 +146,6 @@ class _Work:
 
 
 @lru_cache(maxsize=16)
-def _prepare(lease: Lease, sources: tuple[str, ...], who: str) -> tuple[Plan, Sources]:
+def _prepare(lease: Lease, earlier: str, who: str) -> tuple[Plan, Sources]:
     plan = stored_plan(Catalog(lease.root), who)
-    return plan, Sources(plan, sources)
+    return plan, Sources(plan, json.loads(earlier))

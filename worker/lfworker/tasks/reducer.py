@@ -118,7 +118,7 @@ class Reducer:
             slice(0, length) if isinstance(at, slice) else slice(at, at + 1)
             for at, length in zip(key, self._source.shape, strict=True)
         )
-        real, imaginary = map(self._source.columns(block).get, SQRT_T)
+        real, imaginary = map(self._source.columns(np.mgrid[block]).get, SQRT_T)
         return np.asarray(real + 1j * np.asarray(imaginary))
 
     def _read(self, path: str, key: tuple[Any, ...]) -> np.ndarray:
