@@ -189,3 +189,12 @@ def test_the_slurm_recipe_replaces_expired_jobs_and_shows_no_pages(tmp_path):
             for job in jobs():
                 with contextlib.suppress(ProcessLookupError):
                     os.killpg(job, signal.SIGKILL)
+
+
+def test_a_server_stops_while_its_client_looks_for_the_scheduler(tmp_path):
+    with Scheduler(tmp_path) as scheduler, Server(tmp_path, scheduler=scheduler.address) as server:
+        server.until(server.submit(POINT), lambda scan: "no workers" in scan["waiting"])
+        scheduler.kill()
+        server.signal(signal.SIGTERM)
+        assert server.wait() == 0
+    assert "did not close" not in server.output

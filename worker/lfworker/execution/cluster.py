@@ -82,7 +82,7 @@ class Connection:
 
     async def maintain(self) -> None:
         """Stay connected until cancelled."""
-        while True:
+        while not _is_cancelled():
             try:
                 async with self._scheduler() as (address, security):
                     await self._watch(address, security)
@@ -116,7 +116,7 @@ class Connection:
             await client
             self._client, self._trouble, self._has_connected = client, None, True
             self._connected.set()
-            while client.status == "running":
+            while client.status == "running" and not _is_cancelled():
                 await asyncio.wait_for(self._look(client), _ANSWER_SECONDS)
                 await asyncio.sleep(_POLL_SECONDS if self.workers else _POLL_SECONDS / 5)
             raise ConnectionError("the connection was lost")
@@ -147,6 +147,12 @@ class Connection:
             logger.info("workers: %d", workers)
             self.workers = workers
             self.on_change()
+
+
+def _is_cancelled() -> bool:
+    """A client that is reconnecting turns a cancellation into an error of its own."""
+    task = asyncio.current_task()
+    return task is not None and task.cancelling() > 0
 
 
 def _root_cause(error: BaseException) -> str:

@@ -47,6 +47,13 @@ _SETTINGS = {
 }
 
 
+class _Nanny(Nanny):
+    async def kill(self, *args: Any, **kwargs: Any) -> None:
+        # In Dask 2025.12 this can fail on a worker that died while starting; `close` then hangs.
+        with contextlib.suppress(AssertionError, AttributeError):
+            await super().kill(*args, **kwargs)
+
+
 @contextlib.asynccontextmanager
 async def embedded_cluster(
     size: int, on_failed_start: Callable[[Exception], None]
@@ -64,7 +71,7 @@ async def embedded_cluster(
         async with Scheduler(port=0, **private) as scheduler:
             scheduler.http_server.stop()
             make_nanny = partial(
-                Nanny,
+                _Nanny,
                 scheduler.address,
                 nthreads=1,
                 # Few points need much, so one of them may take nearly all there is.

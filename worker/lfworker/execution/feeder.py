@@ -17,6 +17,8 @@ from lfworker.execution.window import Window
 
 logger = logging.getLogger(__name__)
 
+_CLOSE_SECONDS = 20
+
 
 class Feeder:
     """With neither argument, it starts one worker process for each core."""
@@ -56,7 +58,8 @@ class Feeder:
         cluster = asyncio.create_task(self.connection.maintain())
         await self._stopping.wait()
         cluster.cancel()
-        await asyncio.wait([cluster], timeout=20)
+        if not (await asyncio.wait([cluster], timeout=_CLOSE_SECONDS))[0]:
+            logger.warning("the cluster did not close within %d s", _CLOSE_SECONDS)
 
     async def _run(self, job: Job) -> None:
         try:
