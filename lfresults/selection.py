@@ -10,6 +10,7 @@ import numpy as np
 import xarray as xr
 
 from lfresults.tables import POINT, model_of, xi_of
+from lfresults.typed import narrowed
 
 # Ten significant digits find a value; so does 0.3 for 0.30000000000000004.
 MATCH_TOLERANCE = 1e-9
@@ -238,7 +239,7 @@ def _locate(name: str, axis: np.ndarray, text: str) -> int | slice | np.ndarray:
 
 def _number(name: str, text: str) -> float:
     try:
-        value = float(text.replace("−", "-"))
+        value = float(narrowed(text))
     except ValueError:
         value = math.nan
     if not math.isfinite(value):

@@ -5,6 +5,7 @@ import io
 import re
 from pathlib import Path
 
+from lfresults.typed import narrowed
 from lfscan.errors import RequestFileError
 from lfscan.text_files import UNKNOWN_BYTE, decoded
 
@@ -77,7 +78,7 @@ def _separator(text: str) -> str:
 
 
 def _trimmed(cell: str) -> str:
-    return cell.strip().removeprefix("'").replace("−", "-")
+    return narrowed(cell).strip().removeprefix("'")
 
 
 def _is_data(cells: list[str]) -> bool:

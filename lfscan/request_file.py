@@ -55,8 +55,11 @@ def _decode(raw: bytes) -> str:
 
 def _parse(text: str, must_be_json: bool) -> Any:
     if unknown := UNKNOWN_BYTE.search(text):
+        first_line = text.count("\n", 0, unknown.start()) + 1
+        if must_be_json:  # which has no comments
+            raise not_text(first_line)
         # Such bytes cannot change the meaning if two readings of them agree.
-        one, other = (_parse(UNKNOWN_BYTE.sub(letter, text), must_be_json) for letter in "éß")
+        one, other = (_parse(UNKNOWN_BYTE.sub(letter, text), False) for letter in "éß")
         if repr(one) != repr(other):
             lines = [line.partition(" #")[0] for line in text.split("\n")]
             bad = (
@@ -64,7 +67,7 @@ def _parse(text: str, must_be_json: bool) -> Any:
                 for k, line in enumerate(lines, 1)
                 if UNKNOWN_BYTE.search(line) and not line.lstrip().startswith("#")
             )
-            raise not_text(next(bad, text.count("\n", 0, unknown.start()) + 1))
+            raise not_text(next(bad, first_line))
         return one
     try:
         data = json.loads(text, object_pairs_hook=_without_repeats)

@@ -11,6 +11,7 @@ from typing import Any
 
 import yaml
 
+from lfresults.typed import narrowed
 from lfscan.errors import RequestFileError
 
 MAX_DEPTH = 16
@@ -138,7 +139,7 @@ def _check_commas(event: Any, inside: str, items: list[Any]) -> None:
         return
     # A comma at the end of a line separates, like one before a space.
     parts = [part.strip() for part in re.split(r",\s+|;|\n", inside.strip())]
-    paired = [part for part in parts if _DECIMAL_COMMA.fullmatch(part.replace("−", "-"))]
+    paired = [part for part in parts if _DECIMAL_COMMA.fullmatch(narrowed(part))]
     if len(parts) > 1 and paired and "." not in inside:
         raise _refusal(event, f"{paired[0]} may be one number or two; {_USE_A_POINT}")
 
@@ -159,8 +160,7 @@ def _plain_scalar(event: Any, text: str, key: str) -> Any:
 
 
 def _number_or_text(event: Any, text: str) -> Any:
-    # Text pasted from a paper has typographic minus signs.
-    number = text.replace("−", "-")
+    number = narrowed(text)
     if _DECIMAL_COMMA.fullmatch(number):
         raise _refusal(event, f"{text} has a decimal comma; {_USE_A_POINT}")
     if _LEADING_ZERO.fullmatch(number):

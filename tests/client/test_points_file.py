@@ -27,6 +27,7 @@ def read(tmp_path):
         "Résumé of 2026, run 7;;\n;;\nbeta;binding;\n\n0.5;0.125;\n;;\n1;0.002;\n;;\n".encode(
             "cp1252"
         ),
+        "beta,binding\n０．５,0.125\n１,2e−3",
         "My points\nbeta,binding\n0.5,0.125\n1,0.002\n",
         "beta,Remarks,binding\n0.5,checked; twice,0.125\n1,,0.002\n",
         "sep=;\nbeta;binding\n0.5;0.125\n1;0.002\n",

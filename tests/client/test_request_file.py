@@ -123,10 +123,11 @@ def test_what_would_need_a_guess_is_refused_with_its_cause(read, case):
     [
         ('{"beta": 0,5}', "not a comma"),
         ('{"beta": 1,}', "remove the comma"),
+        ('{"name": "表"}'.encode("cp932"), "line 1: .* save the file as UTF-8"),
         ('{"beta": 1 // one\n}', "no comments"),
         ('{"beta": ' + "1" * 5000 + "}", "too many digits"),
     ],
-    ids=["decimal comma", "last comma", "comment", "long number"],
+    ids=["decimal comma", "last comma", "code page", "comment", "long number"],
 )
 def test_broken_json_names_the_cure(read, text, message):
     with pytest.raises(LfscanError, match=message):

@@ -24,6 +24,8 @@ PLAIN = "{parameters: {beta: 0.5, binding: [0.001, 0.2]}, observables: [pda], me
         ("parameters", "Parameters"),
         ("0.5", "'0.5'"),
         ("0.001", "1d-3"),
+        ("0.5", "０．５"),
+        ("nakanishi", "ｎａｋａｎｉｓｈｉ"),
         ("0.001", "'1.0D-03'"),
         ("[0.001, 0.2]", "{start:0.001, stop:0.2, NUM:2}"),
         ("[0.001, 0.2]", "{start: 0.001, stop: 0.3, step: 0.199}"),

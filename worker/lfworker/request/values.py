@@ -20,6 +20,7 @@ from pydantic import (
 )
 
 from lfresults.tables import nearest_decimals
+from lfresults.typed import narrowed
 
 # These show up in pydantic's error locations, and cannot be mistaken for keys.
 FORMS = ("<number>", "<list>", "<range>")
@@ -32,7 +33,7 @@ def respelt(key: Any, known: Any) -> Any:
     """The known word that differs from this one only in case or spacing, if there is just one."""
     if not isinstance(key, str) or key in known:
         return key
-    plain = re.sub(r"[-\s]+", "_", key.strip()).lower()
+    plain = re.sub(r"[-\s]+", "_", narrowed(key).strip()).lower()
     matches = [word for word in known if word.lower() == plain]
     return matches[0] if len(matches) == 1 else key
 
@@ -56,9 +57,7 @@ class Section(BaseModel):
 
 def as_number(value: Any) -> Any:
     """A number in quotes has one reading, and so has Fortran's 1d-3."""
-    if isinstance(value, str) and _DECIMAL.fullmatch(
-        text := value.strip().lower().replace("−", "-")
-    ):
+    if isinstance(value, str) and _DECIMAL.fullmatch(text := narrowed(value).strip().lower()):
         return float(text.replace("d", "e"))
     return value
 
