@@ -52,6 +52,7 @@ bench: $(DEVELOPING)
 calibrate: $(INSTALLED)
 	$(BIN)/python -m scripts.calibration.domain
 	$(BIN)/python -m scripts.calibration.whole_range
+	$(BIN)/python -m scripts.calibration.release
 	$(BIN)/python -m scripts.calibration.nakanishi
 	$(BIN)/python -m scripts.calibration.structure domain
 	$(BIN)/python -m scripts.calibration.mesons

@@ -5,21 +5,21 @@ speed hits both alike. Every timed call is at a new point, so that no cache can 
 """
 
 import argparse
-import json
-import os
-import subprocess
 import sys
-import tempfile
 import time
-from collections.abc import Iterator
-from contextlib import contextmanager
-from pathlib import Path
+from itertools import count
 from statistics import median
 from typing import Any, NamedTuple
 
-RELEASE = "f9d746c"
-ROOT = Path(__file__).parent.parent
+import numpy as np
+
+import lfengine
+from scripts.released import RELEASE, in_process
+
 _ALLOWED_LOSS = 1 / 1.1
+_GRID = {"alpha": np.linspace(-0.97, 0.97, 32), "x": [0, 0.01, 0.03, 0.1, 0.3, 1, 3, 10, 30, 100]}
+
+_calls = count(1)
 
 
 class Job(NamedTuple):
@@ -54,31 +54,21 @@ JOBS = [
 ]
 
 
-def serve() -> None:
-    """Time each job that comes in, with whichever engine is first on the path."""
-    import numpy as np
-
-    import lfengine
-
-    grid = {
-        "alpha": np.linspace(-0.97, 0.97, 32),
-        "x": [0, 0.01, 0.03, 0.1, 0.3, 1, 3, 10, 30, 100],
-    }
-    nudge = 0.0
-    for line in sys.stdin:
-        job, times = Job(*json.loads(line)), []
-        for _ in range(job.calls):
-            nudge += 1e-7
-            arguments = {k: _moved(k, v, nudge) for k, v in job.arguments.items()}
-            started = time.process_time()
-            state = lfengine.solve(**arguments)
-            for name in job.observables.split():
-                found = getattr(state, name)
-                if name != "coupling":
-                    found = found(grid["alpha"]) if name == "pda" else found(**grid)
-                assert found.ok, (job, found.reason)
-            times.append(time.process_time() - started)
-        print(median(times), flush=True)
+def seconds(number: int) -> float:
+    """In either engine."""
+    job, times = JOBS[number], []
+    for _ in range(job.calls):
+        nudge = 1e-7 * next(_calls)
+        arguments = {k: _moved(k, v, nudge) for k, v in job.arguments.items()}
+        started = time.process_time()
+        state = lfengine.solve(**arguments)
+        for name in job.observables.split():
+            found = getattr(state, name)
+            if name != "coupling":
+                found = found(_GRID["alpha"]) if name == "pda" else found(**_GRID)
+            assert found.ok, (job, found.reason)
+        times.append(time.process_time() - started)
+    return median(times)
 
 
 def _moved(name: str, value: Any, nudge: float) -> Any:
@@ -88,48 +78,27 @@ def _moved(name: str, value: Any, nudge: float) -> Any:
     return moved + 1e-9 * nudge if name == "beta" else moved
 
 
-@contextmanager
-def _engine(tree: Path) -> Iterator[subprocess.Popen[str]]:
-    environment = os.environ | {"PYTHONPATH": str(tree), "OPENBLAS_NUM_THREADS": "1"}
-    command, pipe = [sys.executable, "-P", __file__, "--serve"], subprocess.PIPE
-    with subprocess.Popen(command, stdin=pipe, stdout=pipe, text=True, env=environment) as process:
-        yield process
-
-
-def _seconds(engine: subprocess.Popen[str], job: Job) -> float:
-    assert engine.stdin and engine.stdout
-    print(json.dumps(job), file=engine.stdin, flush=True)
-    return float(engine.stdout.readline())
-
-
 def compare(jobs: list[Job], rounds: int) -> bool:
     """Prints a table, and returns whether every job reached its gain."""
-    met = True
+    met, function = True, "benchmarks.release:seconds"
     print(f"| Job | Point | {RELEASE} | Now | Gain | Target |\n|---|---|---|---|---|---|")
-    with tempfile.TemporaryDirectory() as folder:
-        archive = subprocess.check_output(["git", "archive", RELEASE, "lfengine"], cwd=ROOT)
-        subprocess.run(["tar", "-x", "-C", folder], input=archive, check=True)
-        with _engine(Path(folder)) as old, _engine(ROOT) as new:
-            for job in jobs:
-                pairs = [(_seconds(old, job), _seconds(new, job)) for _ in range(rounds)]
-                before, now = (median(side) for side in zip(*pairs, strict=True))
-                gain = median(a / b for a, b in pairs)
-                met &= gain >= job.gain
-                point = ", ".join(f"{k} {v}" for k, v in job.arguments.items() if v or k == "beta")
-                times = f"{1e3 * before:.3g} ms | {1e3 * now:.3g} ms"
-                print(f"| {job.observables} | {point} | {times} | {gain:.2f}× | {job.gain:.2g}× |")
+    with in_process(function, released=True) as old, in_process(function, released=False) as new:
+        for job in jobs:
+            pairs = [(old(JOBS.index(job)), new(JOBS.index(job))) for _ in range(rounds)]
+            before, now = (median(side) for side in zip(*pairs, strict=True))
+            gain = median(a / b for a, b in pairs)
+            met &= gain >= job.gain
+            point = ", ".join(f"{k} {v}" for k, v in job.arguments.items() if v or k == "beta")
+            times = f"{1e3 * before:.3g} ms | {1e3 * now:.3g} ms"
+            print(f"| {job.observables} | {point} | {times} | {gain:.2f}× | {job.gain:.2g}× |")
     return met
 
 
 def main() -> int:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--serve", action="store_true", help=argparse.SUPPRESS)
     parser.add_argument("--rounds", type=int, default=5)
     parser.add_argument("--only", default="", help="Only the jobs whose description holds this")
     options = parser.parse_args()
-    if options.serve:
-        serve()
-        return 0
     return int(not compare([job for job in JOBS if options.only in str(job)], options.rounds))
 
 

@@ -55,7 +55,7 @@ class Draw:
             for k in range(self.one_of(2, 2, 3))
         ]
 
-    def function(self) -> lfengine.Exchange:
+    def function(self) -> Any:
         light, power = self.decades(-1.3, 0.3), self.one_of(1, 2, 3)
         heavy = light + self.decades(-0.3, 0.8)
         if self.chance(0.7):
