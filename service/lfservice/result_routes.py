@@ -90,12 +90,12 @@ def get_results(
     if selected.size <= exports.BLOCK_VALUES:
         content = b"".join(chosen.write(selected.loaded()))
         return Response(content, headers=headers, media_type=chosen.media_type)
+    keys: Iterable[str] = ()
     if selected.size <= _READ_AHEAD_VALUES:
         selected = selected.loaded()
-    keys = Catalog(store).keys([join(group or "", name) for name in selected.variables])
-    return streamed(
-        store, () if choices else keys, chosen.write(selected), chosen.media_type, headers
-    )
+    elif not choices:
+        keys = Catalog(store).keys([join(group or "", name) for name in selected.variables])
+    return streamed(store, keys, chosen.write(selected), chosen.media_type, headers)
 
 
 @router.get("/plots/{variable}.{image_type}", **_documented(_PLOT_TYPES.values()))
