@@ -9,10 +9,11 @@ import numpy as np
 from lfengine.contour.integrand import Integrand
 from lfengine.contour.path import Contour, contour_for, paper_contour
 from lfengine.contour.singularities import monopole_singularity
-from lfengine.contour.solver import Resolution, Solution
+from lfengine.contour.solver import Solution
 from lfengine.euclidean.path import avoids_complex_exchanges, singular_points
 from lfengine.interaction.point import Point
 from lfengine.numerics.panels import Panels, cut_path
+from lfengine.numerics.refinement import Resolution
 
 RESOLUTIONS = (
     Resolution(6, 10, 1e-4),
@@ -61,7 +62,9 @@ class Batch:
     def resolutions(self) -> list[Resolution]:
         """Those that fit into bounded time and memory."""
         panels = len(self.panels)
-        return [r for r in RESOLUTIONS if r.waves * (r.order * panels) ** 2 <= _LARGEST_KERNEL]
+        return [
+            r for r in RESOLUTIONS if r.waves * (r.nodes_per_panel * panels) ** 2 <= _LARGEST_KERNEL
+        ]
 
     def solve(self, solver: Solver, resolution: Resolution) -> Solution:
         return solver(self.point, self.alpha, self.panels, resolution)

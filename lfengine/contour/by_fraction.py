@@ -19,9 +19,9 @@ from lfengine.contour.refinement import (
     refined_while_it_helps,
     sharper,
 )
-from lfengine.contour.solver import Resolution
 from lfengine.core.estimate import Estimate, relative_error
 from lfengine.interaction.point import Point
+from lfengine.numerics.refinement import Resolution
 
 Reduction = Callable[[Batch, Profile, Profile], Comparison]
 

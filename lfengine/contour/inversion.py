@@ -13,7 +13,7 @@ from numpy.polynomial.legendre import legvander
 from lfengine.contour.integrand import Integrand
 from lfengine.interaction.point import Point
 from lfengine.numerics.panels import too_close
-from lfengine.numerics.quadrature import gauss_legendre
+from lfengine.numerics.quadrature import gauss_panels
 
 # The radial rule keeps the relative accuracy of this many waves.
 MOMENTS = 18
@@ -91,9 +91,8 @@ class Inversion:
     def _rule(self) -> tuple[np.ndarray, np.ndarray]:
         """Nodes in α, and their weights times each Legendre polynomial and basis function."""
         middle, half = _intervals(self._singular_angles)
-        unit, weights = gauss_legendre(_RULE_NODES)
-        theta = (middle[:, None] + half[:, None] * unit).ravel()
-        alpha, weights = np.cos(theta), np.outer(half, weights).ravel() * np.sin(theta)
+        theta, weights = map(np.ravel, gauss_panels(middle - half, middle + half, _RULE_NODES))
+        alpha, weights = np.cos(theta), weights * np.sin(theta)
         tests = legvander(alpha, MOMENTS - 1) * weights[:, None]
         return alpha, (tests[..., None] * _basis(alpha)[:, None]).reshape(len(alpha), -1)
 

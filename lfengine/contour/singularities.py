@@ -66,18 +66,6 @@ def inside_region(point: Point, alpha: float, r: Any) -> np.ndarray:
     return inside
 
 
-def needs_deformation(point: Point, alpha: float, light_front: bool = True) -> bool:
-    """Whether a cut meets the real r axis.
-
-    With real masses it does not if |a| < m for every pole. The equation alone, without the
-    projection, only asks for |Im a| < m.
-    """
-    for pole in singularities(point, alpha):
-        if abs(pole.shift.imag) >= pole.mass.real:
-            return True
-    return light_front and not inside_region(point, alpha, 1e-9)
-
-
 def sector_bound(point: Point) -> float:
     """arg(iu) for the nearest singularity q² = −u², which arg √t must stay below."""
     return (pi - atan(point.propagator.skew)) / 2

@@ -3,7 +3,6 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
-from typing import NamedTuple
 
 import numpy as np
 
@@ -17,14 +16,7 @@ from lfengine.euclidean.relative import RelativeMode, central_moments
 from lfengine.interaction.point import Point
 from lfengine.numerics.panels import Panels
 from lfengine.numerics.quadrature import chebyshev_u
-
-
-class Resolution(NamedTuple):
-    """Nodes on a panel, partial waves, and the accuracy asked of iterations and of the ω rule."""
-
-    order: int
-    waves: int
-    accuracy: float
+from lfengine.numerics.refinement import Resolution
 
 
 @dataclass(eq=False)

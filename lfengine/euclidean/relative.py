@@ -6,7 +6,6 @@ Its moments are plain integrals of the waves, and so fix its scale without any c
 """
 
 from functools import cached_property
-from math import comb
 
 import numpy as np
 
@@ -14,6 +13,7 @@ from lfengine.core.estimate import Estimate
 from lfengine.euclidean.equation import Equation
 from lfengine.euclidean.radial import Radial
 from lfengine.numerics.krylov import Eigenpairs, batched_eigenpairs
+from lfengine.numerics.quadrature import powers_of_line
 
 
 class RelativeMode:
@@ -89,5 +89,4 @@ def central_moments(psi: np.ndarray, n: np.ndarray, radial: Radial, sqrt_t: comp
 
 def from_central(order: np.ndarray, count: int, alpha: float) -> np.ndarray:
     """The matrix from the first moments about α to ⟨ξⁿ⟩, as 2ξ = (1 + α) + (α′ − α)."""
-    rows = [[comb(n, k) * (1.0 + alpha) ** max(n - k, 0) for k in range(count)] for n in order]
-    return np.array(rows) / 2.0 ** order[:, None]
+    return powers_of_line((1 + alpha) / 2, 0.5, order, count)

@@ -12,7 +12,7 @@ from lfengine.core.tables import complex_number
 from lfengine.interaction.fit import fitted_poles
 from lfengine.interaction.kernels import Kernel, PoleSum
 from lfengine.interaction.survey import Survey, survey
-from lfengine.numerics.quadrature import gauss_legendre
+from lfengine.numerics.quadrature import gauss_between
 
 # Up to this 2rr′/(r² + r′²) the waves come from a series, whose terms fall by 4.8 for a pole.
 _DISTANT = 0.4
@@ -116,11 +116,9 @@ def _angle_rule(depth: int, step: float, count: int) -> tuple[np.ndarray, np.nda
     """1 − cos θ on panels that shrink towards θ = 0, and the matrix from D there to its waves."""
     graded = np.pi * np.exp(-step * np.arange(depth + 1 + int(0.5 / step)))
     edges = np.union1d(graded, np.linspace(0, np.pi, 3 + count // 3))
-    s, weights = gauss_legendre(_ANGLE_NODES)
-    half = np.diff(edges)[:, None] / 2
-    theta = (edges[:-1, None] + half * (1 + s)).ravel()
+    theta, weights = gauss_between(edges, _ANGLE_NODES)
     sines = np.sin(np.outer(np.arange(1, count + 1), theta))
-    return 2 * np.sin(theta / 2) ** 2, 2 / np.pi * sines * sines[0] * (half * weights).ravel()
+    return 2 * np.sin(theta / 2) ** 2, 2 / np.pi * sines * sines[0] * weights
 
 
 @cache

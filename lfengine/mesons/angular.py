@@ -18,8 +18,7 @@ from typing import Any
 import numpy as np
 
 from lfengine.mesons.interaction import Interaction
-from lfengine.mesons.radial import gauss_panels
-from lfengine.numerics.quadrature import chebyshev_u
+from lfengine.numerics.quadrature import chebyshev_u, gauss_between
 
 # The components (i, j) of each entry.
 ENTRIES = ((0, 0), (1, 1), (1, 2), (2, 1), (2, 2), (3, 3))
@@ -117,6 +116,6 @@ def _angular_rule(depth: int, count: int, digits: int) -> tuple[np.ndarray, np.n
     even = np.linspace(0, np.pi, 3 + count // 4)
     graded = even[1] / 2.0 ** np.arange(1, depth + 2 + np.log2(even[1]))
     edges = np.union1d(even, graded)
-    theta, weights = (a.ravel() for a in gauss_panels(edges[:-1], edges[1:], digits - 2))
+    theta, weights = gauss_between(edges, digits - 2)
     projection = weights * np.sin(theta) ** 2 * chebyshev_u(np.arange(count), np.cos(theta))
     return 4 * np.sin(theta[:, None] / 2) ** 2, projection

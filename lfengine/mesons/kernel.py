@@ -12,7 +12,8 @@ import numpy as np
 
 from lfengine.mesons.angular import ENTRIES, MOST_DIGITS, kernel_waves
 from lfengine.mesons.interaction import Interaction
-from lfengine.mesons.radial import RadialGrid, gauss_panels
+from lfengine.mesons.radial import RadialGrid
+from lfengine.numerics.quadrature import gauss_panels
 
 # The powers of s that the components 0 to 3 lack.
 VECTOR = np.array([0, 1, 1, 0])

@@ -4,7 +4,6 @@ from collections.abc import Iterable
 from dataclasses import dataclass, replace
 from functools import cached_property, lru_cache
 from math import ceil
-from typing import NamedTuple
 
 import numpy as np
 
@@ -16,13 +15,7 @@ from lfengine.mesons.kernel import fits_in_memory, kernel_matrices
 from lfengine.mesons.quark import ComplexQuark
 from lfengine.mesons.radial import RadialGrid
 from lfengine.mesons.waves import Circle
-
-
-class Resolution(NamedTuple):
-    nodes_per_panel: int
-    waves: int
-    accuracy: float
-
+from lfengine.numerics.refinement import Resolution
 
 RESOLUTIONS = (
     Resolution(4, 10, 1e-7),

@@ -6,14 +6,13 @@ The trace is 4[y₂ n·Q + (y₁ − wy₂) n·q̂], and the angular mean of (n�
 the moment j needs the waves j and j + 1. A limit on k⊥ brings in the waves j + 2k as well.
 """
 
-from math import comb
-
 import numpy as np
 from numpy.polynomial.legendre import leg2poly, legder
 
 from lfengine.mesons.equation import Amplitude
 from lfengine.mesons.interaction import COLOURS
-from lfengine.mesons.radial import RadialGrid, gauss_panels
+from lfengine.mesons.radial import RadialGrid
+from lfengine.numerics.quadrature import gauss_between, powers_of_line
 
 
 def decay_constant(amplitude: Amplitude) -> float:
@@ -28,14 +27,8 @@ def pseudoscalar_residue(amplitude: Amplitude) -> float:
 def alpha_moments(amplitude: Amplitude, count: int, kt_max: float | None = None) -> np.ndarray:
     """⟨αʲ⟩ for j below `count`, where α = 2ξ − 1."""
     integrals = _integrals(amplitude, count, kt_max)
-    shift = powers_of_line(2 * amplitude.eta - 1, 2 * amplitude.larger_share, count)
+    shift = powers_of_line(2 * amplitude.eta - 1, 2 * amplitude.larger_share, range(count), count)
     return shift @ integrals / integrals[0]
-
-
-def powers_of_line(offset: float, slope: float, count: int) -> np.ndarray:
-    """Row n holds the coefficients of (offset + slope·x)ⁿ."""
-    n, k = np.indices((count, count))
-    return np.vectorize(comb, [float])(n, k) * offset ** np.maximum(n - k, 0) * slope**k
 
 
 def gegenbauer_rows(count: int) -> np.ndarray:
@@ -64,13 +57,13 @@ def _integrals(amplitude: Amplitude, count: int, kt_max: float | None = None) ->
     return (means * (q / s) ** np.arange(count)[:, None]) @ (du * (q / s) ** 3 / (8 * np.pi**2))
 
 
-def _radial_rule(grid: RadialGrid, kt_max: float | None) -> np.ndarray:
+def _radial_rule(grid: RadialGrid, kt_max: float | None) -> tuple[np.ndarray, np.ndarray]:
     """In u. The integrand has a kink at q = kt_max, which is the sharper the higher the moment."""
     edges, order = np.array(grid.edges), grid.order
     if kt_max is not None:
         kink = np.arcsinh(kt_max / grid.scale)
         edges, order = grid.graded_edges(kink, min(kink, 1) / 4), order + 4
-    return np.reshape(gauss_panels(edges[:-1], edges[1:], order), (2, -1))
+    return gauss_between(edges, order)
 
 
 def _angular_means(series: np.ndarray, count: int, c: np.ndarray, q2: np.ndarray) -> np.ndarray:

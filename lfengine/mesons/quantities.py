@@ -14,6 +14,7 @@ from lfengine.mesons.level import Level
 from lfengine.mesons.reconstruction import continued_fraction, jacobi_series
 from lfengine.mesons.shell import Meson
 from lfengine.mesons.solver import MesonSolver
+from lfengine.numerics.quadrature import powers_of_line
 from lfengine.numerics.refinement import refined
 
 PDA_TOLERANCE = 5e-2
@@ -68,7 +69,7 @@ def mass_function(solver: MesonSolver, p2: np.ndarray) -> Estimate:
 
 
 def moments(solver: MesonSolver, order: np.ndarray) -> Estimate:
-    return _of_moments(solver, order, lambda count: projections.powers_of_line(0.5, 0.5, count))
+    return _of_moments(solver, order, lambda count: powers_of_line(0.5, 0.5, range(count), count))
 
 
 def gegenbauer_moments(solver: MesonSolver, order: np.ndarray) -> Estimate:

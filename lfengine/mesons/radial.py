@@ -5,11 +5,10 @@ from functools import cached_property
 from math import asinh, ceil
 
 import numpy as np
-from numpy.typing import ArrayLike
 
 from lfengine.mesons.interaction import Interaction
 from lfengine.numerics.panels import cardinal_functions
-from lfengine.numerics.quadrature import gauss_legendre
+from lfengine.numerics.quadrature import gauss_between, gauss_legendre
 
 # In u: the panels' lengths in the infrared, and from there to the cutoff.
 _INFRARED_STEP, _ULTRAVIOLET_STEP = 0.45, 1.6
@@ -41,7 +40,7 @@ class RadialGrid:
 
     @cached_property
     def u(self) -> np.ndarray:
-        return gauss_panels(self.edges[:-1], self.edges[1:], self.order)[0].ravel()
+        return gauss_between(self.edges, self.order)[0]
 
     @cached_property
     def q(self) -> np.ndarray:
@@ -55,7 +54,7 @@ class RadialGrid:
     @cached_property
     def measure(self) -> np.ndarray:
         """The weights of ∫d⁴q/(2π)⁴ for an angular mean."""
-        du = gauss_panels(self.edges[:-1], self.edges[1:], self.order)[1].ravel()
+        du = gauss_between(self.edges, self.order)[1]
         return du * self.s * self.q**3 / (8 * np.pi**2)
 
     def lagrange(self, u: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
@@ -75,10 +74,3 @@ class RadialGrid:
         offsets = finest * 2.0 ** np.arange(ceil(np.log2(2 / finest)))
         cuts = np.concatenate([centre - offsets, [centre], centre + offsets])
         return np.union1d(self.edges, cuts[(cuts > 0) & (cuts < self.edges[-1])])
-
-
-def gauss_panels(starts: ArrayLike, ends: ArrayLike, order: int) -> tuple[np.ndarray, np.ndarray]:
-    """Nodes and weights, by panel and node."""
-    nodes, weights = gauss_legendre(order)
-    half = np.subtract(ends, starts)[:, None] / 2
-    return np.asarray(starts)[:, None] + half * (1 + nodes), half * weights

@@ -14,9 +14,10 @@ from lfengine.core.tables import Observable, Route
 from lfengine.mesons.flavour import grid_scale
 from lfengine.mesons.gap import RealQuark
 from lfengine.mesons.interaction import Interaction
-from lfengine.mesons.level import Level, Resolution, levels, resolutions
+from lfengine.mesons.level import Level, levels, resolutions
 from lfengine.mesons.shell import Meson, polished, searched
 from lfengine.mesons.tuning import Tuning
+from lfengine.numerics.refinement import Resolution
 
 # The grids are laid out for values in these ranges, and for 0 where a parameter may be 0.
 _DOMAIN = {

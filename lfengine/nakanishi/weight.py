@@ -9,7 +9,7 @@ import numpy as np
 from lfengine.core.errors import Unsupported
 from lfengine.nakanishi.frame import Frame
 from lfengine.nakanishi.wave_function import WaveFunction
-from lfengine.numerics.quadrature import gauss_legendre
+from lfengine.numerics.quadrature import gauss_between
 
 REGULARISATION = 1e-6
 # The error is the change of g when λ moves by this factor either way.
@@ -73,9 +73,7 @@ class _Inversion:
         edges = self._scale * np.expm1(knots)
         halvings = np.arange(max(0, int(np.log2(edges[0] / least)) + 2), 0, -1)
         edges = np.concatenate([[0], edges[0] / 2.0**halvings, edges])
-        unit, weights = gauss_legendre(7)
-        half = np.diff(edges)[:, None] / 2
-        return (edges[:-1, None] + half * (1 + unit)).ravel(), (half * weights).ravel()
+        return gauss_between(edges, 7)
 
     def solve(self, solution: WaveFunction, strength: float) -> np.ndarray:
         data = self._weights * solution.off_shell(self._alpha, self._big_x)

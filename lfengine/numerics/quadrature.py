@@ -1,10 +1,13 @@
-"""Quadrature rules, and the polynomials of the partial waves."""
+"""Quadrature rules, and the polynomials that go with them."""
 
+from collections.abc import Iterable
 from functools import cache
+from math import comb
 from typing import Any
 
 import numpy as np
 from numpy.polynomial.legendre import leggauss
+from numpy.typing import ArrayLike
 
 
 @cache
@@ -13,6 +16,26 @@ def gauss_legendre(count: int) -> tuple[np.ndarray, np.ndarray]:
     nodes, weights = leggauss(count)
     nodes.flags.writeable = weights.flags.writeable = False
     return nodes, weights
+
+
+def gauss_panels(starts: ArrayLike, ends: ArrayLike, order: int) -> tuple[np.ndarray, np.ndarray]:
+    """Nodes and weights, by panel and node."""
+    nodes, weights = gauss_legendre(order)
+    half = np.subtract(ends, starts)[:, None] / 2
+    return np.asarray(starts)[:, None] + half * (1 + nodes), half * weights
+
+
+def gauss_between(edges: ArrayLike, order: int) -> tuple[np.ndarray, np.ndarray]:
+    """Nodes and weights of the panels from each edge to the next, in one line."""
+    edges = np.asarray(edges)
+    nodes, weights = gauss_panels(edges[:-1], edges[1:], order)
+    return nodes.ravel(), weights.ravel()
+
+
+def powers_of_line(offset: float, slope: float, orders: Iterable[int], count: int) -> np.ndarray:
+    """For each n, the first `count` coefficients of (offset + slope·x)ⁿ."""
+    rows = [[comb(n, k) * offset ** max(n - k, 0) for k in range(count)] for n in orders]
+    return np.array(rows, float) * slope ** np.arange(count)
 
 
 def chebyshev_u(order: np.ndarray, x: Any) -> np.ndarray:

@@ -1,9 +1,9 @@
-"""The one loop that refines a result until it meets its tolerance."""
+"""Levels of resolution, and the one loop that refines a result until it meets its tolerance."""
 
 from collections.abc import Callable, Iterable
 from dataclasses import replace
 from itertools import pairwise
-from typing import TypeVar
+from typing import NamedTuple, TypeVar
 
 import numpy as np
 
@@ -11,6 +11,14 @@ from lfengine.core.errors import Unsupported
 from lfengine.core.estimate import Estimate, relative_error
 
 Level = TypeVar("Level")
+
+
+class Resolution(NamedTuple):
+    """Of an equation in partial waves, with the accuracy asked of iterations and angular rules."""
+
+    nodes_per_panel: int
+    waves: int
+    accuracy: float
 
 
 def refined(

@@ -19,10 +19,12 @@ import lfengine
 from lfengine import NoSolution, Unsupported
 from lfengine.mesons import moments
 from lfengine.mesons.interaction import Interaction, finite_at_zero, vanishing_at_zero
-from lfengine.mesons.level import Level, Resolution
+from lfengine.mesons.level import Level
 from lfengine.mesons.model import OBSERVABLES
 from lfengine.mesons.reconstruction import jacobi_series
 from lfengine.mesons.shell import Meson, polished, searched
+from lfengine.numerics.quadrature import powers_of_line
+from lfengine.numerics.refinement import Resolution
 from scripts.calibration.draws import Draw
 
 _TRUTH, _TRUTH_FOR_PDA = Resolution(11, 30, 1e-12), Resolution(13, 42, 1e-12)
@@ -79,7 +81,7 @@ def truths(meson: Meson, point: dict[str, Any], grid: dict[str, Any]) -> dict[st
         "decay_constant": decay_constant,
         "condensate": gap.condensate,
         "mass_function": gap.mass_function(amplitude.quarks[0].real, np.sqrt(grid["p2"])),
-        "moments": (moments.powers_of_line(0.5, 0.5, count) @ powers)[grid["order"]],
+        "moments": powers_of_line(0.5, 0.5, grid["order"], count) @ powers,
         "gegenbauer_moments": (moments.gegenbauer_rows(count) @ powers)[grid["order"]],
         "pda": min(curves, key=lambda curve: curve[1].max())[0],
     }

@@ -5,7 +5,7 @@ from lfengine import Unsupported
 from lfengine.contour.batch import batches
 from lfengine.contour.cuts import geometry, kernel_cut
 from lfengine.contour.path import REAL_AXIS, Contour, contour_for, paper_contour
-from lfengine.contour.singularities import needs_deformation, require_sector, singularities
+from lfengine.contour.singularities import inside_region, require_sector, singularities
 from lfengine.euclidean.angular import Propagators
 from lfengine.euclidean.radial import Radial
 from lfengine.interaction.kernels import ladder_ratio
@@ -59,10 +59,9 @@ def test_the_conditions_for_no_deformation(seed):
     rng = np.random.default_rng(seed)
     point, alpha = Point.of(complex(*rng.uniform(0.01, 1, 2)), gamma=0.1), rng.uniform(-1, 1)
     limit = min(1 / (1 + abs(alpha)), np.sqrt(point.gamma) / abs(alpha))
-    assert needs_deformation(point, alpha) == (abs(point.sqrt_t) > limit)
-    blocked = needs_deformation(point, alpha, light_front=False)
+    blocked = not REAL_AXIS.avoids_poles(point, alpha, REAL_AXIS.nodes(3000))
     assert blocked == (point.sqrt_t.imag > limit)
-    assert blocked != REAL_AXIS.avoids_poles(point, alpha, REAL_AXIS.nodes(3000))
+    assert (blocked or not inside_region(point, alpha, 1e-9)) == (abs(point.sqrt_t) > limit)
 
 
 def test_outside_the_sector_the_bound_is_named():
