@@ -24,6 +24,7 @@ _MOST_STEPS = 160
 _SAME_MODE = 0.2
 # Radians by which the norm, or the distance to another coupling, may turn in one step.
 _NORM_TURN, _LEVEL_TURN = 1.5, 2.3
+_ROUND_OFF = 1e-6
 
 
 @dataclass(frozen=True)
@@ -60,11 +61,17 @@ def starting_point(point: Point) -> Point:
 
 def follow(start: Mode, goal: complex, with_root: bool = False) -> Branch:
     point = start.sector.point
-    root = sqrt(decay_constant_squared(start).real) if with_root else None
+    root = _first_root(start) if with_root else None
     branch = Branch(start.sector.waves.start, start.coupling, point.state + 3, root=root)
     for corner in (complex(goal.real, point.sqrt_t.imag), goal):
         point, branch = replace(point, sqrt_t=corner), _walk(point, corner, branch)
     return branch
+
+
+def _first_root(start: Mode) -> complex:
+    """Positive; or with Re f > 0, where the state is one of a complex pair and f² is not real."""
+    square = decay_constant_squared(start)
+    return sqrt(square if abs(square.imag) > _ROUND_OFF * abs(square) else square.real)
 
 
 def nearer_root(square: complex, guess: complex) -> complex:

@@ -19,6 +19,15 @@ def test_the_decay_constant_stays_on_its_branch():
     assert abs(near - farther) < 0.01 * abs(near)
 
 
+def test_the_decay_constant_of_a_complex_pair_has_a_sign():
+    model = {"beta": 0.212, "epsilon": -0.999, "state": 2}
+    with pytest.raises(lfengine.NoSolution, match="pair of complex"):
+        _ = lfengine.solve(**model, mass=1.8).coupling
+    found = lfengine.solve(**model, sqrt_t=0.04 + 0.9j).decay_constant
+    assert found.ok
+    assert found.value.real > 0
+
+
 def test_the_decay_constant_of_an_excited_state_is_analytic():
     circle = 0.3 + 0.8j + 0.05 * 1j ** np.arange(0, 4, 0.8)
     centre, *around = (
