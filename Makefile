@@ -48,6 +48,7 @@ bench: $(DEVELOPING)
 	$(BIN)/python -m benchmarks.growth
 	$(BIN)/python -m benchmarks.reading
 	$(BIN)/python -m benchmarks.release
+	$(BIN)/python -m benchmarks.released_service
 
 calibrate: $(INSTALLED)
 	$(BIN)/python -m scripts.calibration.domain

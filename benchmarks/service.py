@@ -56,8 +56,11 @@ def couplings(betas: int, bindings: int, region: Region = CHEAPEST) -> dict[str,
 
 
 @contextmanager
-def warm_server() -> Iterator[Server]:
-    with tempfile.TemporaryDirectory() as folder, Server(Path(folder), workers=WORKERS) as server:
+def warm_server(env: dict[str, str] | None = None) -> Iterator[Server]:
+    with (
+        tempfile.TemporaryDirectory() as folder,
+        Server(Path(folder), workers=WORKERS, env=env) as server,
+    ):
         server.wait_for_workers(WORKERS)
         server.finish(couplings(20, 50))
         yield server
@@ -143,13 +146,18 @@ def throughput() -> Iterator[Row]:
     yield Row("100,000 against 10,000: peak memory", measured, "≤ 1.5×", ratio <= 1.5)
 
 
+def start_of_million(server: Server) -> tuple[str, float, float]:
+    """The scan, and the seconds until the answer and until its first results."""
+    start = time.perf_counter()
+    scan_id = server.submit(couplings(1000, 1000))
+    answered = time.perf_counter() - start
+    server.until(scan_id, lambda scan: scan["progress"]["done"])
+    return scan_id, answered, time.perf_counter() - start
+
+
 def million() -> Iterator[Row]:
     with warm_server() as server, peak_memory([psutil.Process(server.popen.pid)]) as peak:
-        start = time.perf_counter()
-        scan_id = server.submit(couplings(1000, 1000))
-        answered = time.perf_counter() - start
-        server.until(scan_id, lambda scan: scan["progress"]["done"])
-        first = time.perf_counter() - start
+        _, answered, first = start_of_million(server)
         time.sleep(10)
     yield Row("1,000,000 points: answer", f"{answered:.2f} s", "≤ 1 s", answered <= 1)
     yield Row("1,000,000 points: first results", f"{first:.2f} s", "≤ 5 s", first <= 5)
@@ -157,39 +165,48 @@ def million() -> Iterator[Row]:
     yield Row("1,000,000 points: service in the first 10 s", measured, "< 500 MB", peak[0] < 5e8)
 
 
-def latency() -> Iterator[Row]:
-    def percentile(server: Server, route: str) -> float:
+def waits(server: Server, scan_id: str, calls: int = 200) -> dict[str, float]:
+    """The 95th percentile for a status, and for a small slice."""
+
+    def percentile(route: str) -> float:
         times = []
-        for _ in range(200):
+        for _ in range(calls):
             times.append(timed(lambda: server.http.get(route).raise_for_status()))
             time.sleep(0.02)
         return float(np.percentile(times, 95))
 
+    status = f"/v1/scans/{scan_id}"
+    routes = {"Status": status, "Slice": f"{status}/results/coupling?beta=0.5&binding=:0.4"}
+    return {name: percentile(route) for name, route in routes.items()}
+
+
+def latency() -> Iterator[Row]:
     with warm_server() as server:
-        scan_id = server.submit(couplings(1000, 1000))
-        server.until(scan_id, lambda scan: scan["progress"]["done"] > 2000)
-        status = f"/v1/scans/{scan_id}"
-        routes = {"Status": status, "Slice": f"{status}/results/coupling?beta=0.5&binding=:0.4"}
-        busy = {name: percentile(server, route) for name, route in routes.items()}
+        scan_id, *_ = start_of_million(server)
+        busy = waits(server, scan_id)
         assert server.act(scan_id, "cancel")["status"] == "cancelled"
         time.sleep(1)
-        idle = {name: percentile(server, route) for name, route in routes.items()}
-    for name in routes:
+        idle = waits(server, scan_id)
+    for name in busy:
         ratio = busy[name] / idle[name]
         measured = f"{ratio:.1f}× ({busy[name] * 1e3:.1f} ms; idle {idle[name] * 1e3:.1f} ms)"
         yield Row(f"{name} during a scan, 95th percentile", measured, "≤ 5×", ratio <= 5)
 
 
-def one_point() -> Iterator[Row]:
-    def overhead(client: Client, binding: float) -> float:
-        request = {"parameters": {"beta": 1.0, "binding": binding}}
+def one_point_overhead(server: Server) -> float:
+    def overhead(client: Client) -> float:
+        point = {"beta": 1.0, "binding": 0.5 + 1e-4 * next(_names)}
+        request = {"parameters": point}
         served = timed(lambda: client.submit(request).wait(progress=False).to_xarray().load())
-        return served - timed(lambda: lfengine.solve(beta=1.0, binding=binding).coupling)
+        return served - timed(lambda: lfengine.solve(**point).coupling)
 
+    client = Client(server.url)
+    return statistics.median(overhead(client) for _ in range(11))
+
+
+def one_point() -> Iterator[Row]:
     with warm_server() as server:
-        client = Client(server.url)
-        overhead(client, 0.4)
-        extra = statistics.median(overhead(client, 0.5 + step / 20) for step in range(11))
+        extra = one_point_overhead(server)
     yield Row(
         "One point, submit to Dataset, beyond the solve", f"{extra:.3f} s", "≤ 0.3 s", extra <= 0.3
     )

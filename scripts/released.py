@@ -1,4 +1,4 @@
-"""The engine of the last release, in a process of its own beside today's."""
+"""The code of the last release, in a process of its own beside today's."""
 
 import os
 import pickle
@@ -18,13 +18,21 @@ Call = Callable[..., Any]
 
 
 @contextmanager
-def in_process(function: str, *, released: bool) -> Iterator[Call]:
-    """Calls "module:name" there, on one thread. That module must suit both engines."""
+def import_path(*, released: bool) -> Iterator[dict[str, str]]:
+    """The environment in which a process imports that release, or else this tree."""
     with tempfile.TemporaryDirectory() as folder:
         if released:
-            archive = subprocess.check_output(["git", "archive", RELEASE, "lfengine"], cwd=ROOT)
+            packages = ["lfengine", "lfscan", "service", "worker"]
+            archive = subprocess.check_output(["git", "archive", RELEASE, *packages], cwd=ROOT)
             subprocess.run(["tar", "-x", "-C", folder], input=archive, check=True)
-        settings = {"PYTHONPATH": f"{folder}{os.pathsep}{ROOT}", "OPENBLAS_NUM_THREADS": "1"}
+        yield {"PYTHONPATH": f"{folder}{os.pathsep}{ROOT}"}
+
+
+@contextmanager
+def in_process(function: str, *, released: bool) -> Iterator[Call]:
+    """Calls "module:name" there, on one thread. That module must suit both engines."""
+    with import_path(released=released) as settings:
+        settings |= {"OPENBLAS_NUM_THREADS": "1"}
         command, pipe = [sys.executable, "-P", __file__, function], subprocess.PIPE
         with subprocess.Popen(command, stdin=pipe, stdout=pipe, env=os.environ | settings) as child:
 
