@@ -16,7 +16,7 @@ from lfresults.plots.layout import Layout
 from lfresults.plots.maps import draw_map, shared_norm
 from lfresults.plots.sheet import Sheet, make_sheet
 from lfresults.plots.style import Style
-from lfresults.selection import BadSelection, Slice, flag_words
+from lfresults.selection import XI, BadSelection, Slice, flag_words
 
 # On a user's axes: how many colours our plots there have taken.
 _COLOURS_TAKEN = "_lfscan_colours"
@@ -103,6 +103,8 @@ def _draw_row(
 ) -> None:
     shown, sheets = layout.shown, [sheet for panels in by_scan for sheet in panels]
     quantity = prefix + label(shown.data, shown.name)
+    if XI in (layout.along, layout.across):
+        quantity = quantity.replace(r"(\alpha", r"(\xi")
     if layout.is_map or shown.name == "coupling" or _are_of_like_size(sheets):
         for axes in row[1:]:
             axes.sharey(row[0])

@@ -129,6 +129,7 @@ def test_exports_and_plots_judge_each_observable_by_itself(store, command):
     assert axes.lines[0].get_xdata().tolist() == [0.5, 1, 2.5]
     [axes] = lfscan.plot(store, "pda", along="xi", epsilon=0).axes
     assert (axes.get_xlabel(), axes.lines[0].get_xdata().tolist()) == (r"$\xi$", [0.1, 0.5])
+    assert axes.get_ylabel() == r"$\phi(\xi)$"
 
 
 @pytest.mark.parametrize("suffix", ["nc", "npy", "json", "dat"])

@@ -101,7 +101,7 @@ export function explorer(scan, groups, others, attempt) {
     image.alt = view().description;
     downloads.replaceChildren(
       ...(isCuts ? [] : [el("span.muted", {}, "Save slice"), ...TABLES.map((format) => saver(format, tablePath))]),
-      el("span.muted", {}, "Save plot"),
+      el("span.muted", {}, chosenAll("with").length && !isCuts ? "Save plot without overlays" : "Save plot"),
       ...IMAGES.map((type) => saver(type, plotPath)),
     );
     if (chart.isConnected) refresh();
