@@ -7,7 +7,7 @@ import numpy as np
 
 from lfengine.contour.centred import CentredSolution, RayGrid
 from lfengine.contour.integrand import Integrand
-from lfengine.contour.inversion import VARIANTS, Inversion, with_neighbours
+from lfengine.contour.inversion import VARIANTS, Inversion, largest_nearby, with_neighbours
 from lfengine.contour.real_axis import on_real_axis
 from lfengine.contour.refinement import Comparison, missing, refined_while_it_helps
 from lfengine.core.errors import Unsupported
@@ -103,11 +103,13 @@ class ByMoments:
         scale: float,
     ) -> Estimate:
         def compare(rough: CentredSolution, fine: CentredSolution) -> Comparison:
-            (before,), _ = curve(rough, alpha, 1)
-            variants, spread = curve(fine, with_neighbours(alpha), len(VARIANTS))
+            near = with_neighbours(alpha)
+            (before,), _ = curve(rough, near, 1)
+            variants, spread = curve(fine, near, len(VARIANTS))
             value, error = self._inverted.judged(variants, alpha)
             own = np.broadcast_to(spread, variants[0].shape)[: len(alpha)]
-            grid_error = abs(value - before) + (fine.doubt + _ROUND_OFF) * abs(value) + own
+            change = largest_nearby(abs(variants[0] - before))
+            grid_error = change + (fine.doubt + _ROUND_OFF) * abs(value) + own
             return Comparison(value * shape, grid_error * abs(shape), error * abs(shape))
 
         shape = envelope(alpha)

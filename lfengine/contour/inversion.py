@@ -53,8 +53,7 @@ class Inversion:
 
     def judged(self, variants: np.ndarray, alpha: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         """The value at α and its error, from the variants at `with_neighbours(alpha)`."""
-        changes = (abs(variants - variants[0]).T * _WEIGHTS).max(axis=-1).T
-        change = changes.reshape(3, len(alpha), *changes.shape[1:]).max(axis=0)
+        change = largest_nearby((abs(variants - variants[0]).T * _WEIGHTS).max(axis=-1).T)
         from_end = (1 - abs(alpha)) * (1 - abs(self._point.epsilon))
         slowness = 1 + _SLOWEST / (1 + from_end / _END_ZONE)
         return variants[0, : len(alpha)], (change.T * slowness).T
@@ -112,6 +111,11 @@ def with_neighbours(alpha: np.ndarray) -> np.ndarray:
     """Also a quarter of an oscillation to either side, since each change has zeros."""
     theta = np.arccos(alpha) + np.array([[1], [-1]]) * np.pi / (2 * MOMENTS)
     return np.append(alpha, np.cos(np.clip(theta, 1e-4, np.pi - 1e-4)))
+
+
+def largest_nearby(changes: np.ndarray) -> np.ndarray:
+    """At each α, from the changes at `with_neighbours(alpha)`."""
+    return np.asarray(changes.reshape(3, -1, *changes.shape[1:]).max(axis=0))
 
 
 def _basis(alpha: np.ndarray) -> np.ndarray:

@@ -28,8 +28,8 @@ class Projection:
 
     def __init__(self, point: Point, tolerance: float, integrand: Integrand) -> None:
         self.point, self._integrand = point, integrand
-        # The other half is left to what is derived from a curve.
-        self._goal, self._waves_goal = tolerance / 2, min(tolerance, DEFAULT_TOLERANCE) / 2
+        # A valence density squares a curve, and adds the error of the norm.
+        self._goal, self._waves_goal = tolerance / 3, min(tolerance, DEFAULT_TOLERANCE) / 2
 
     def lfwf(self, alpha: np.ndarray, x: np.ndarray) -> Estimate:
         return self._curve("lfwf", alpha, self._goal, x=np.asarray(x, float))

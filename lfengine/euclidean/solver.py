@@ -104,8 +104,10 @@ class PartialWaves:
         """Positive at a real mass, and continued from there."""
         squared = self.decay_constant_squared
         value = sqrt(squared.value)
-        # Exact, and so right also where the error exceeds the value.
-        error = 2 * squared.error / (abs(value) + abs(abs(squared.value) - squared.error) ** 0.5)
+        # Exact while the error is small. Once it reaches the value, f may have any phase.
+        size = abs(squared.value)
+        error = squared.error / (abs(value) + abs(size - squared.error) ** 0.5)
+        error *= 1 + squared.error / max(size, squared.error)
         if self.point.is_physical:
             return replace(squared, value=value, error=error)
         root = nearer_root(squared.value, self._followed(with_root=True).root or 0)

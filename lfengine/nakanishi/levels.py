@@ -28,13 +28,16 @@ class Levels:
             raise Unsupported("at this √t the Nakanishi equation runs into its own cuts")
         self._frame, self._parity, self._regions = frame, parity, Regions(self._geometry)
 
-    def grids(self, digits: float) -> Iterator[Grid]:
-        """From `digits` on, or from as many as leave room for a second grid."""
+    def grids(self, digits: float, spare: int = 0) -> Iterator[Grid]:
+        """From `digits` on, or from as many as leave room for a second grid.
+
+        `spare` allows so many more than the usual number.
+        """
         while not ((fine := self.grid(digits + _STEP, 1)) and (rough := self.grid(digits, 0))):
             if (digits := digits - _STEP) < _FEWEST:
                 raise Unsupported("this point needs a larger Nakanishi grid than fits in memory")
         yield from (rough, fine)
-        for level in range(2, min(_LEVELS, 1 + int((_MOST - digits) / _STEP))):
+        for level in range(2, min(_LEVELS + spare, 1 + int((_MOST - digits) / _STEP))):
             if not (grid := self.grid(digits + level * _STEP, level)):
                 return
             yield grid

@@ -3,10 +3,12 @@
 from collections.abc import Callable, Iterator
 from functools import cached_property
 from itertools import count
+from math import ceil
 
 import numpy as np
 
 from lfengine.core.errors import Unsupported
+from lfengine.core.tables import DEFAULT_TOLERANCE
 from lfengine.euclidean.modes import coulomb_level
 from lfengine.euclidean.solver import PartialWaves
 from lfengine.euclidean.spectrum import is_degenerate
@@ -32,9 +34,11 @@ class Ladder:
         self._point, self._numbering = point, numbering
         # An excited state has poles of higher order, and a small eigenvalue magnifies each error.
         digits = float(np.clip(-np.log10(tolerance), 4, 10))
+        # A small value needs as fine a grid under a loose tolerance as under the default.
+        spare = max(0, ceil(-np.log10(DEFAULT_TOLERANCE) - digits))
         digits += min(0.5 + point.state / 2, 2) if point.state else 0
         self.levels = Levels(self.frame, lambda: self.parity)
-        self._pending = self.levels.grids(digits)
+        self._pending = self.levels.grids(digits, spare)
         self._refusal: Unsupported | None = None
         self._latest: tuple[Grid, np.ndarray] | None = None
         self.solved: list[WaveFunction] = []

@@ -1,6 +1,6 @@
 """Whether what the last release marked `ok` still is: `python -m scripts.calibration.release`.
 
-A loss is excused if the old value was wrong: if it lies beyond its tolerance from today's best.
+A lost `ok` or a moved value is excused if the old one lies beyond its tolerance from today's best.
 """
 
 import argparse
@@ -8,6 +8,7 @@ import signal
 import sys
 from collections import Counter
 from collections.abc import Iterator
+from functools import partial
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -101,26 +102,28 @@ def request(seed: int, index: int) -> tuple[Arguments, Questions]:
     }
 
 
-def compared(old: Call, new: Call, seed: int, index: int, seconds: float) -> Iterator[Any]:
-    arguments, questions = request(seed, index)
+def verdicts(
+    old: Call, new: Call, arguments: Arguments, questions: Questions, seconds: float
+) -> Iterator[tuple[str, str]]:
     before = {name: Answer(*found) for name, found in old(arguments, questions, seconds).items()}
     questions = {name: questions[name] for name, answer in before.items() if not answer.reason}
     now = new(arguments, questions, 10 * seconds)
     for name, axes in questions.items():
         answer, verdict = Answer(*now.get(name, ("out of time",))), "still ok"
-        if answer.reason:
+        # Each engine gives the amplitude on nodes of its own.
+        is_wrong = partial(_is_wrong, name, before[name], arguments["tolerance"])
+        if answer.reason or (name != "amplitude" and is_wrong(answer)):
             sharpest = arguments | {"method": "auto", "tolerance": 1e-10, "verify": False}
             best = Answer(*new(sharpest, {name: axes}, 10 * seconds).get(name, ("",)))
-            verdict = "was wrong" if _is_wrong(before[name], best, arguments) else "lost"
-            miss = np.max(abs(before[name].value - best.value)) / np.max(abs(before[name].value))
-            print(index, verdict, name, axes, arguments, answer.reason, miss, file=sys.stderr)
+            verdict = "was wrong" if is_wrong(best) else "lost"
+            print(verdict, name, axes, arguments, answer.reason, file=sys.stderr)
         yield name, verdict
 
 
-def _is_wrong(old: Answer, best: Answer, arguments: Arguments) -> bool:
-    is_projected = old.method.startswith("contour") and np.ndim(old.value)
-    tolerance = arguments["tolerance"] or (2e-2 if is_projected else 1e-6)
-    miss = np.max(abs(old.value - best.value) - best.error)
+def _is_wrong(name: str, old: Answer, tolerance: float | None, better: Answer) -> bool:
+    is_projected = old.method.startswith("contour") and (_AXES[name] or "valence" in name)
+    tolerance = tolerance or (2e-2 if is_projected else 1e-6)
+    miss = np.max(abs(old.value - better.value) - better.error)
     return bool(miss > tolerance * np.max(abs(old.value)))
 
 
@@ -130,16 +133,19 @@ def main() -> int:
     parser.add_argument("--seed", type=int, default=2026)
     parser.add_argument("--first", type=int, default=0, help="The first point")
     parser.add_argument("--seconds", type=float, default=4, help=f"Of {RELEASE}, for one point")
+    parser.add_argument("--method", help="In place of a drawn one")
     options = parser.parse_args()
     counts: Counter[tuple[str, str]] = Counter()
     function = "scripts.calibration.release:answers"
     with in_process(function, released=True) as old, in_process(function, released=False) as new:
         for index in range(options.first, options.first + options.points):
-            counts.update(compared(old, new, options.seed, index, options.seconds))
-    verdicts = "still ok", "was wrong", "lost"
-    print(f"| `ok` at {RELEASE} | {' | '.join(verdicts)} |\n|---|---|---|---|")
+            arguments, questions = request(options.seed, index)
+            arguments["method"] = options.method or arguments["method"]
+            counts.update(verdicts(old, new, arguments, questions, options.seconds))
+    columns = "still ok", "was wrong", "lost"
+    print(f"| `ok` at {RELEASE} | {' | '.join(columns)} |\n|---|---|---|---|")
     for name in _AXES:
-        print(f"| `{name}` | {' | '.join(str(counts[name, verdict]) for verdict in verdicts)} |")
+        print(f"| `{name}` | {' | '.join(str(counts[name, verdict]) for verdict in columns)} |")
     return int(any(verdict == "lost" for _, verdict in counts))
 
 

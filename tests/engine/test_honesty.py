@@ -130,3 +130,22 @@ def test_a_sample_of_the_whole_range(index):
     results = list(itertools.islice(whole_range.results(5, index), 4))
     assert results
     assert [result for result in results if result.in_tolerances > 1] == []
+
+
+def test_a_loose_tolerance_still_resolves_a_small_moment():
+    model = {"beta": 0.16, "epsilon": 0.00122, "state": 1, "mass": 1.235}
+    found = lfengine.solve(**model, tolerance=2e-5).chebyshev_moments(46)
+    assert found.ok
+    assert 1e-7 < found.value < 1e-6
+
+
+def test_the_limit_of_a_massless_state_leaves_room_for_a_tight_tolerance():
+    found = lfengine.solve(beta=0, mass=0, tolerance=1e-8).decay_constant
+    assert found.ok
+    # With ψ = 3(1 − α²)/[2(1 + x)²] the valence probability of 9/14 is 48π²f²/35.
+    assert found.value == pytest.approx((15 / 32) ** 0.5 / np.pi, rel=1e-8)
+
+
+def test_the_contours_error_has_no_zero_where_two_grids_cross():
+    state = lfengine.solve(beta=0, sqrt_t=0.27636, method="contour", verify=True)
+    assert state.distribution([-0.95, -0.6, -0.2, 0, 0.4, 0.8]).ok
