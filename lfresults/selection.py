@@ -4,6 +4,7 @@ import difflib
 import math
 from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -40,7 +41,7 @@ class Slice:
     name: str
     data: xr.Dataset
 
-    @property
+    @cached_property
     def dims(self) -> tuple[str, ...]:
         # An observable that was given as a parameter lacks the scan's other dimensions.
         dims = (*self.data["status"].dims, *self.data[self.name].dims)

@@ -14,8 +14,6 @@ from lfresults.exports.columns import Column, pieces, row_blocks, table_columns,
 from lfresults.selection import Slice
 
 _PIECE_BYTES = 2**20
-# Rows are filled column by column, so as many at a time as stay in the processor's cache.
-_ROWS_AT_ONCE = 2048
 
 
 def write_npy(selected: Slice) -> Iterator[bytes]:
@@ -28,19 +26,20 @@ def write_npy(selected: Slice) -> Iterator[bytes]:
         header, {"descr": description, "fortran_order": False, "shape": selected.shape}
     )
     yield header.getvalue()
+    table = np.empty(0, dtype)
+    held: dict[Column, np.ndarray] = {}
     for shape, block in row_blocks(selected, columns):
-        table = np.empty(shape, dtype)
-        lines, flat = (
-            table.reshape(-1),
-            [np.broadcast_to(v, shape).reshape(-1) if v.size > 1 else v.item() for v in block],
-        )
-        for first in range(0, lines.size, _ROWS_AT_ONCE):
-            part = slice(first, first + _ROWS_AT_ONCE)
-            for column, values in zip(columns, flat, strict=True):
-                lines[column.name][part] = (
-                    values[part] if isinstance(values, np.ndarray) else values
-                )
+        if table.shape != shape:
+            table, held = np.empty(shape, dtype), {}
+        for column, values in zip(columns, block, strict=True):
+            # Most coordinates are the same in the next block.
+            if values.size == table.size or not _is_same(values, held.get(column)):
+                table[column.name] = held[column] = values
         yield table.tobytes()
+
+
+def _is_same(values: np.ndarray, earlier: np.ndarray | None) -> bool:
+    return earlier is not None and values.tobytes() == earlier.tobytes()
 
 
 def _field(selected: Slice, column: Column) -> np.dtype:
