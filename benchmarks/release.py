@@ -5,6 +5,7 @@ speed hits both alike. Every timed call is at a new point, so that no cache can 
 """
 
 import argparse
+import os
 import sys
 import time
 from itertools import count
@@ -44,6 +45,7 @@ JOBS = [
     Job("pda lfwf", _COMPLEX | {"method": "contour"}, 3, 2),
     Job("pda", {"beta": 4.0, "mass": 1.0, "method": "contour"}, 1, 4),
     Job("coupling", {"beta": 0.5, "binding": 1}, 51),
+    Job("coupling", {"beta": 0.25, "binding": 0.3}, 21),
     *_corner(0, 1),
     *_corner(0.5, 0.001),
     *_corner(0.05, 0.001),
@@ -99,6 +101,8 @@ def main() -> int:
     parser.add_argument("--rounds", type=int, default=5)
     parser.add_argument("--only", default="", help="Only the jobs whose description holds this")
     options = parser.parse_args()
+    # The cores of a virtual machine drift apart, so both engines get the same one.
+    os.sched_setaffinity(0, [min(os.sched_getaffinity(0))])
     return int(not compare([job for job in JOBS if options.only in str(job)], options.rounds))
 
 
