@@ -3,6 +3,8 @@
 Arrays are indexed by wave, row and node. With several α each has one row; one α takes any number.
 """
 
+from functools import cached_property
+
 import numpy as np
 
 from lfengine.euclidean.angular import Propagators
@@ -31,19 +33,27 @@ class Equation:
         # In this scaling the operator is nearly normal, and residuals bound errors.
         self.balance = np.sqrt(abs(radial.weights) * self.propagators.size)
         self._factors = 2 / (np.array(self.waves)[:, None, None] + 1)
+        self._inward, self._outward = radial.weights / self.balance, self._factors * self.balance
 
     def exchange(self, psi: np.ndarray, targets: np.ndarray | None = None) -> np.ndarray:
         """Γ/c from Ψ, at the nodes or at other points of the path."""
-        radial, waves = self.radial, self.waves
-        matrix = radial.matrix if targets is None else radial.matrix_at(targets)
-        matrix = matrix[waves.start // radial.stride :: max(waves.step // radial.stride, 1)]
-        return self._factors * stacked_product(psi * radial.weights, matrix[: len(waves)])
+        matrix = self._matrix if targets is None else self._own(self.radial.matrix_at(targets))
+        return self._factors * stacked_product(psi * self.radial.weights, matrix)
+
+    @cached_property
+    def _matrix(self) -> np.ndarray:
+        return self._own(self.radial.matrix)
+
+    def _own(self, matrix: np.ndarray) -> np.ndarray:
+        waves, stride = self.waves, self.radial.stride
+        return matrix[waves.start // stride :: max(waves.step // stride, 1)][: len(waves)]
 
     def apply(self, vectors: np.ndarray) -> np.ndarray:
         """Γ/c from Γ, both as `vectors`."""
-        return self.vectors(self.exchange(self.propagators(self.amplitudes(vectors)))).reshape(
-            vectors.shape
-        )
+        gamma = vectors.reshape(-1, len(self.waves), len(self.radial.r)).swapaxes(0, 1)
+        psi = self.propagators(np.multiply(gamma, self._inward, order="C"))
+        image = stacked_product(psi, self._matrix) * self._outward
+        return np.asarray(image.swapaxes(0, 1).reshape(vectors.shape))
 
     def vectors(self, gamma: np.ndarray) -> np.ndarray:
         """Balanced, with the waves and nodes of each row in one line."""

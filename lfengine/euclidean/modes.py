@@ -84,7 +84,7 @@ def modes(equation: Equation, count: int, accuracy: float) -> list[Mode]:
     return [
         Mode(equation, k, 1 / values[k] + 0j, pairs.vectors[k], residuals[k], others)
         for k in range(count)
-        for others in [np.delete(pairs.values, k)]
+        for others in [np.array(values[:k] + values[k + 1 :])]
     ]
 
 

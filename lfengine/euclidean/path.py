@@ -66,7 +66,9 @@ def avoids_complex_exchanges(kernel: Kernel, r: np.ndarray) -> bool:
 
 def wave_decay(point: Point, apex: complex, extra_mass: float) -> float:
     """The slowest rate along the path at which a pole's partial waves fall with n."""
-    z, _ = decay_ratio(*_pole_terms(point, _samples(point, apex), extra_mass))
+    # On the real axis the rate varies slowly.
+    r = _samples(point, apex)[:: 1 if apex else 4]
+    z, _ = decay_ratio(*_pole_terms(point, r, extra_mass))
     return float(-np.log(abs(z).max() + 1e-300))
 
 

@@ -39,7 +39,7 @@ class Radial:
 
     @cached_property
     def _rule(self) -> tuple[np.ndarray, np.ndarray]:
-        return self.panels.rule(self.order)
+        return _cached_rule(self.panels, self.order)
 
     @property
     def r(self) -> np.ndarray:
@@ -103,6 +103,10 @@ class Radial:
             scaled = n * self.stride < _HIGHEST_SCALED_WAVE
             envelope[n] = envelope[n - 1] * step if scaled else envelope[n - 1]
         return envelope
+
+
+# Neighbouring points of a scan share their panels.
+_cached_rule = lru_cache(maxsize=16)(Panels.rule)
 
 
 @lru_cache(maxsize=16)

@@ -1,11 +1,13 @@
 """The ground state's coupling on one Gauss rule, where the kernel is smooth enough for that.
 
 The equation is symmetric, so the quotient ∫ΨKΨ / ∫ΓΨ gives 1/c to second order in the error of Γ.
-A few power iterations therefore do, and a second rule can be compared without solving on it.
+So does ∫Γ′Ψ′ / ∫ΨKΨ, with the next iterate Γ′ = KΨ. A few power iterations therefore do, and a
+second rule can be compared without solving on it.
 """
 
 from functools import cache
-from math import log, sqrt
+from math import ceil, log, sqrt
+from operator import mul
 
 import numpy as np
 
@@ -16,11 +18,11 @@ from lfengine.euclidean.modes import wave_stride
 from lfengine.interaction.point import Point
 from lfengine.numerics.quadrature import gauss_legendre
 
-_FINE, _ROUGH = 44, 30
-_ON_FINE, _ON_ROUGH = slice(_FINE), slice(_FINE, None)
 # What the finer rule can be off by when the two happen to agree.
 _FLOOR = 1e-7
-_MOST_ITERATIONS, _FALLING = 14, 0.3
+_MOST_ITERATIONS = 14
+# The share of one change that the next typically is. Less can be two modes that cancel.
+_USUAL_FALL = 0.2
 
 
 def applies(point: Point) -> bool:
@@ -28,10 +30,10 @@ def applies(point: Point) -> bool:
     kernel, propagator, sqrt_t = point.kernel, point.propagator, point.sqrt_t
     return (
         point.is_dominant
-        and kernel.lightest >= 0.4
+        and kernel.lightest >= 0.25
         and kernel.heaviest <= 20
         and sqrt_t.imag < 0.85
-        and sqrt_t.real < 1
+        and sqrt_t.real < min(1, 3 * (1 - sqrt_t.imag))
         and abs(point.epsilon) <= 0.9
         and propagator.skew <= 0.5
         and propagator.poles[-1].mass_squared.real <= 25
@@ -42,21 +44,21 @@ def quick_coupling(point: Point, tolerance: float) -> Estimate | None:
     """None where the shortcut does not apply, or does not reach the tolerance."""
     if tolerance < 5 * _FLOOR or not applies(point):
         return None
-    equation, quotient, change = _Equation(point), 0j, 0j
-    gamma, tolerance = equation.start, min(tolerance, 1e-6)
-    for iteration in range(_MOST_ITERATIONS):
-        psi = equation.dressed(gamma)
-        image = equation.exchanged(psi, _ON_FINE)
-        previous, (quotient, shares) = quotient, equation.quotient(gamma, psi, image, _ON_FINE)
-        gamma, before, change = image, change, quotient - previous
-        # The changes fall geometrically, so the rest of them can be summed (Aitken).
-        is_falling = iteration > 1 and abs(change) < _FALLING * abs(before)
-        rest = change * change / (before - change) if is_falling else change
-        eigenvalue, step = quotient + is_falling * rest, abs(rest / quotient)
-        if step < (0.4 * tolerance if is_falling else _FLOOR):
+    equation, tolerance = _Equation(point), min(tolerance, 1e-6)
+    fine, rough, gamma = equation.fine, equation.rough, equation.start
+    psi, eigenvalue = equation.dressed(gamma), 0j
+    norm = sum(equation.products(gamma, psi, fine))
+    for _ in range(_MOST_ITERATIONS):
+        gamma = equation.exchanged(psi, fine)
+        shares = equation.products(gamma, psi, fine)
+        psi, previous, halfway = equation.dressed(gamma), eigenvalue, sum(shares) / norm
+        norm = sum(equation.products(gamma, psi, fine))
+        eigenvalue = norm / sum(shares) + 0j
+        change = max(abs(halfway - eigenvalue), _USUAL_FALL * abs(previous - halfway))
+        if (step := change / abs(eigenvalue)) < 0.4 * tolerance:
             break
-    psi = equation.dressed(gamma)
-    other, _ = equation.quotient(gamma, psi, equation.exchanged(psi, _ON_ROUGH), _ON_ROUGH)
+    above = equation.products(equation.exchanged(psi, rough), psi, rough)
+    other = sum(above) / sum(equation.products(gamma, psi, rough))
     left_out = sum(map(abs, shares[-2 if point.epsilon else -1 :])) / abs(sum(shares))
     error = abs(other / eigenvalue - 1) + step + left_out + _FLOOR
     if not (error <= tolerance and eigenvalue.real > 0):
@@ -65,38 +67,45 @@ def quick_coupling(point: Point, tolerance: float) -> Estimate | None:
 
 
 class _Equation:
-    """The nodes of both rules side by side. Arrays are indexed by wave, one row, and node."""
+    """The nodes of both rules side by side. Arrays are indexed by wave, one row, and node.
+
+    Γ is held without its factors 2/(n + 1).
+    """
 
     def __init__(self, point: Point) -> None:
-        kernel, (unit, weights) = point.kernel, _rules()
+        kernel = point.kernel
+        # The lighter the exchange, the narrower the ridge that both rules must resolve.
+        rough = max(30, 2 * ceil(8 / kernel.lightest))
+        fine = max(44, 4 * rough // 3 + 2)
+        unit, weights = _rules(fine, rough)
+        self.fine, self.rough = slice(fine), slice(fine, None)
         scale = 2.4 * sqrt(1 + sqrt(kernel.lightest * kernel.heaviest))
         r, waves = scale * unit, range(0, _wave_count(point), wave_stride(point))
-        self._weights, self._factors = scale**4 * weights, 2 / (np.array(waves)[:, None, None] + 1)
+        factors = [2 / (n + 1) for n in waves]
+        self._weights = np.multiply.outer(factors, scale**4 * weights)[:, None]
         # The kernel is symmetric, and most of the work.
-        rows, columns, mirrored = _triangle()
+        rows, columns, mirrored = _triangle(len(r))
         half = kernel.waves(r[rows], r[columns], waves.stop, waves.step)
         self._kernel = half.take(mirrored, axis=1)
         self._propagators = Propagators(
             point, np.array([point.epsilon]), r, waves, point.is_physical
         )
-        self._signs = (self._propagators.phases**2).real
+        phases = self._propagators.phases.ravel().tolist()
+        self._factors = [f * (phase * phase).real for f, phase in zip(factors, phases, strict=True)]
         self.start = np.zeros((len(waves), 1, len(r)), float if point.is_physical else complex)
         self.start[0] = 1 / (2 + kernel.lightest**2 + r * r)
 
     def dressed(self, gamma: np.ndarray) -> np.ndarray:
         """Ψ, with the weights."""
-        return np.asarray(self._propagators(gamma) * self._weights)
+        return self._propagators(gamma * self._weights)
 
     def exchanged(self, psi: np.ndarray, rule: slice) -> np.ndarray:
-        return self._factors * stacked_product(psi[..., rule], self._kernel[..., rule])
+        return stacked_product(psi[..., rule], self._kernel[..., rule])
 
-    def quotient(
-        self, gamma: np.ndarray, psi: np.ndarray, image: np.ndarray, rule: slice
-    ) -> tuple[complex, list[complex]]:
-        """∫ΨKΨ / ∫ΓΨ, and each wave's part of the numerator."""
-        psi = psi[:, 0, rule, None] * self._signs
-        above = (image[..., rule] @ psi).ravel().tolist()
-        return sum(above) / sum((gamma[..., rule] @ psi).ravel().tolist()) + 0j, above
+    def products(self, gamma: np.ndarray, psi: np.ndarray, rule: slice) -> list[complex]:
+        """Each wave's part of ∫ΓΨ."""
+        parts = gamma[..., rule] @ psi[:, 0, rule, None]
+        return list(map(mul, parts.ravel().tolist(), self._factors))
 
 
 def _wave_count(point: Point) -> int:
@@ -108,17 +117,17 @@ def _wave_count(point: Point) -> int:
 
 
 @cache
-def _triangle() -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+def _triangle(size: int) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
     """The pairs of nodes above the diagonal, and the number of each pair in a full matrix."""
-    rows, columns = np.triu_indices(_FINE + _ROUGH)
-    numbers = np.empty((_FINE + _ROUGH,) * 2, int)
+    rows, columns = np.triu_indices(size)
+    numbers = np.empty((size, size), int)
     numbers[rows, columns] = numbers[columns, rows] = range(len(rows))
     return rows, columns, numbers
 
 
 @cache
-def _rules() -> tuple[np.ndarray, np.ndarray]:
+def _rules(*sizes: int) -> tuple[np.ndarray, np.ndarray]:
     """Nodes on the half line and the weights of ∫dr r³."""
-    s, weights = np.concatenate([gauss_legendre(_FINE), gauss_legendre(_ROUGH)], axis=1)
+    s, weights = np.concatenate([gauss_legendre(size) for size in sizes], axis=1)
     r = (1 + s) / np.sqrt(2 * (1 - s))
     return r, weights * r**4 * (1 / (1 + s) + 0.5 / (1 - s))

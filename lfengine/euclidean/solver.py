@@ -137,7 +137,7 @@ class PartialWaves:
         order, waves = grid.order(self._digits), grid.waves(self._digits)
         for level in range(_LEVELS):
             if level == len(self._modes):
-                accuracy = max(10 ** (-self._digits - 2 - level), 1e-14)
+                accuracy = max(10 ** (-self._digits - (2 + level if level else 1.5)), 1e-14)
                 self._modes.append(self._solve(order, waves, accuracy))
             mode = self._modes[level]
             yield mode

@@ -6,6 +6,7 @@ only ever adds iterates, a tiny component keeps a relative accuracy that a dense
 """
 
 from collections.abc import Callable
+from math import log10
 from typing import NamedTuple
 
 import numpy as np
@@ -35,8 +36,15 @@ def leading_eigenpairs(
     apply: Operator, start: np.ndarray, count: int, accuracy: float, rank: Operator = by_modulus
 ) -> Eigenpairs:
     """`batched_eigenpairs` for one operator, which maps rows to rows."""
+    # A lone mode is sought from a smooth start, which saves a step.
+    first_check = _usual_steps(count, accuracy) - (count == 1)
     pairs = batched_eigenpairs(
-        lambda rows: apply(rows[0])[None], start[None], count, accuracy, rank
+        lambda rows: apply(rows[0])[None],
+        start[None],
+        count,
+        accuracy,
+        rank,
+        first_check=first_check,
     )
     return Eigenpairs(*(part[0] for part in pairs))
 
@@ -61,7 +69,7 @@ def batched_eigenpairs(
     projected = np.zeros((batch, limit + block, limit), start.dtype)
     for row in range(block):
         _append(basis, row, start[:, row], np.empty((batch, row + 1), start.dtype))
-    size, next_check = 0, first_check or 3 * count + int(-0.6 * np.log10(accuracy))
+    size, next_check = 0, first_check or _usual_steps(count, accuracy)
     while True:
         images = apply(basis[:, size : size + block])
         for column in range(size, size + block):
@@ -73,6 +81,10 @@ def batched_eigenpairs(
         if size >= limit or not (residuals[:, :count] > accuracy).any():
             return Eigenpairs(values, mixing[:, : count + 1] @ basis[:, :size], residuals)
         next_check = size + 1 + size // 5
+
+
+def _usual_steps(count: int, accuracy: float) -> int:
+    return 3 * count + int(-0.6 * log10(accuracy))
 
 
 def _append(basis: np.ndarray, row: int, vectors: np.ndarray, components: np.ndarray) -> None:

@@ -227,3 +227,17 @@ def test_the_shortcut_holds_wherever_it_runs():
             checked += 1
             assert abs(quick - lfengine.solve(**point, tolerance=1e-8).coupling) < 1e-6 * abs(quick)
     assert checked > 30
+
+
+@pytest.mark.parametrize(
+    "point",
+    [
+        {"beta": 4 / 9, "sqrt_t": 0.99 + 0.1899j, "delta": 0.3813},
+        {"beta": 0.4301, "sqrt_t": 0.99 + 0.1886j},
+    ],
+)
+def test_the_shortcut_goes_on_where_two_modes_cancel_in_one_step(point):
+    quick = lfengine.solve(**point, epsilon=0.9).coupling
+    other = lfengine.solve(**point, epsilon=0.9, method="nakanishi", tolerance=1e-8).coupling
+    assert quick.ok
+    assert abs(quick - other) < min(1e-6 * abs(other), quick.error)
