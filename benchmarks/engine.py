@@ -29,6 +29,16 @@ CORNERS: list[dict[str, Any]] = [
     {"beta": 10.0, "binding": 0.001},
     {"beta": 10.0, "binding": 0.001, "epsilon": 0.9},
 ]
+# What is added to an exchange of mass 0.5.
+SUMS: dict[str, list[dict[str, float]]] = {
+    **{
+        f"{n} that attract": [{"mass": mass} for mass in np.geomspace(0.5, 2, n)[1:]]
+        for n in (2, 4, 8)
+    },
+    "2, the second with weight −1": [{"mass": 2, "weight": -1}],
+    "2, the second a complex pair": [{"mass": 2, "delta": 0.4}],
+    "2, with a repulsive core (weight −2)": [{"mass": 2, "weight": -2}],
+}
 
 Job = Callable[[dict[str, Any]], list[lfengine.Estimate]]
 _nudges = count(1)
@@ -102,20 +112,20 @@ def corners() -> None:
 
 
 def sums() -> None:
+    """Each beside the first of its exchanges alone, in turns."""
     print("\n| Exchanges | Coupling | At 1e-8 | `pda` and `lfwf` |\n|---|---|---|---|")
-    jobs = [(coupling, 1e-6, 101), (coupling, 1e-8, 21), (curves, 1e-6, 11)]
+    jobs = [(coupling, 1e-6, 11), (coupling, 1e-8, 3), (curves, 1e-6, 1)]
 
-    def cost(count: int, job: Job, tolerance: float, repeats: int) -> float:
+    def cost(others: list[dict[str, float]], job: Job, tolerance: float, repeats: int) -> float:
         def summed(arguments: dict[str, Any]) -> Any:
-            exchanges = [{"mass": mass} for mass in arguments["beta"] * np.geomspace(1, 4, count)]
+            exchanges = [{"mass": arguments["beta"]}, *others]
             return job({"exchanges": exchanges, "mass": arguments["mass"], "tolerance": tolerance})
 
         return seconds(summed, PHYSICAL, repeats)
 
-    single = [cost(1, *job) for job in jobs]
-    for number in (2, 4, 8):
-        ratios = (cost(number, *job) / one for job, one in zip(jobs, single, strict=True))
-        print(f"| {number} | {' | '.join(f'{ratio:.1f}×' for ratio in ratios)} |")
+    for name, others in SUMS.items():
+        ratios = (median(cost(others, *job) / cost([], *job) for _ in range(9)) for job in jobs)
+        print(f"| {name} | {' | '.join(f'{ratio:.1f}×' for ratio in ratios)} |")
 
 
 def main() -> None:

@@ -14,7 +14,7 @@ from typing import Any
 
 import numpy as np
 
-from lfengine.interaction.poles import Poles, keeps_sign, skew
+from lfengine.interaction.poles import Poles, attracts_at_every_distance, skew
 
 # Singularities within this factor of each other ask the same of a grid.
 _SAME_SCALE = 0.2
@@ -55,7 +55,7 @@ class Kernel(ABC):
     @cached_property
     def is_attractive(self) -> bool:
         """Sure to attract everywhere. The ground state is then dominant, even, and in wave 0."""
-        return bool(self.poles) and keeps_sign(self.poles, 1)
+        return bool(self.poles) and attracts_at_every_distance(self.poles)
 
 
 @dataclass(frozen=True)

@@ -4,7 +4,10 @@ from collections import defaultdict
 from collections.abc import Iterable, Mapping
 from dataclasses import replace
 from itertools import accumulate
+from math import log
 from typing import Any, NamedTuple
+
+import numpy as np
 
 from lfengine.core.tables import Parameter
 
@@ -52,6 +55,24 @@ def keeps_sign(poles: Poles, sign: int) -> bool:
     Both fall with the mass, so it is enough that no partial sum of the weights has the other sign.
     """
     return not skew(poles) and all(sign * w >= 0 for w in accumulate(p.weight.real for p in poles))
+
+
+def attracts_at_every_distance(poles: Poles) -> bool:
+    """Also where a light attraction outweighs heavier poles that repel or oscillate.
+
+    The potential is an integral of Σ w(1 + μs)exp(−μs)/s³ along a line, so that sum decides.
+    """
+    if keeps_sign(poles, 1):
+        return True
+    weights, squares = np.array(poles, complex).T
+    masses = np.sqrt(squares)
+    gap = (masses[1:].real - masses[0].real).min(initial=np.inf)
+    if masses[0].imag or not 0 < gap < np.inf:
+        return False
+    s = np.exp(np.linspace(log(1e-2 / abs(masses).max()), log(40 / gap), 150))[:, None]
+    terms = weights * (1 + masses * s) * np.exp((masses[0] - masses) * s)
+    # A term that has begun to oscillate counts at its worst.
+    return bool(np.where(abs(masses.imag) * s < 1.5, terms.real, -abs(terms)).sum(axis=1).min() > 0)
 
 
 class Entry(NamedTuple):

@@ -6,10 +6,12 @@ from pathlib import Path
 
 import numpy as np
 import pytest
+from scipy.special import kve
 
 import lfengine
 from lfengine import Exchange, NoSolution, Unsupported, models
 from lfengine.euclidean import shortcut
+from lfengine.interaction.poles import attracts_at_every_distance, entries, keeps_sign, poles_of
 from scripts.calibration.draws import Draw
 from tests.reference import DATA
 
@@ -150,6 +152,19 @@ def test_states_are_numbered_by_positive_coupling_beside_a_stronger_repulsion():
     assert_meets(other.coupling, waves.coupling)
     with pytest.raises(NoSolution, match="repel"):
         lfengine.solve(exchanges=[{"mass": 1, "weight": -1}], mass=1)
+
+
+def test_a_kernel_taken_for_attractive_has_a_positive_potential():
+    distance, taken = np.geomspace(1e-4, 60, 2000)[:, None], 0
+    for index in range(300):
+        poles = poles_of(entries("exchanges", Draw(4, index).exchanges()), {})
+        weights, squares = np.array(poles, complex).T
+        if poles[0].mass_squared and attracts_at_every_distance(poles):
+            taken += not keeps_sign(poles, 1)
+            masses = np.sqrt(squares)
+            terms = masses * kve(1, masses * distance) * np.exp((masses[0] - masses) * distance)
+            assert ((terms @ weights).real > -1e-12 * abs(terms) @ abs(weights)).all()
+    assert taken > 10
 
 
 def test_a_propagator_of_another_weight_only_rescales():
