@@ -26,12 +26,14 @@ def refined_while_it_helps(
     scale: float = 0.0,
 ) -> Estimate:
     """A value that is not finite gets an infinite error, and leaves the others as they are."""
-    stalled = False
+    stalled, before = False, 0.0
 
     def summed(rough: Level, fine: Level) -> Estimate:
-        nonlocal stalled
+        nonlocal stalled, before
         value, grid_error, continuation_error = compare(rough, fine)
-        stalled = grid_error.max() < _NEGLIGIBLE * continuation_error.max() < np.inf
+        # A continuation's error that still halves is the grid's noise in the higher waves.
+        now = continuation_error.max()
+        stalled, before = grid_error.max() < _NEGLIGIBLE * now < np.inf and 2 * now > before, now
         error = grid_error + continuation_error
         return Estimate(value, np.where(np.isfinite(value + error), error, np.inf), "contour")
 

@@ -149,3 +149,13 @@ def test_the_limit_of_a_massless_state_leaves_room_for_a_tight_tolerance():
 def test_the_contours_error_has_no_zero_where_two_grids_cross():
     state = lfengine.solve(beta=0, sqrt_t=0.27636, method="contour", verify=True)
     assert state.distribution([-0.95, -0.6, -0.2, 0, 0.4, 0.8]).ok
+
+
+def test_the_contour_refines_while_noise_in_the_higher_waves_falls():
+    point = {"beta": 0.20396, "epsilon": -0.99887, "sqrt_t": 0.52526 + 0.23052j}
+    found, truth = (
+        lfengine.solve(**point, method=method).lfwf(-0.95, [0, 0.1, 1])
+        for method in ("contour", "nakanishi")
+    )
+    assert found.ok
+    assert (abs(found.value - truth.value) < found.error).all()
