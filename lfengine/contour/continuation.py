@@ -6,6 +6,7 @@ numbers of points. See `lfengine.contour.ensemble` for the statistics.
 """
 
 from collections.abc import Callable, Mapping
+from contextlib import suppress
 from functools import cache
 from math import atan, log, tan
 from typing import Any
@@ -46,8 +47,18 @@ class Support:
         self._mass = 2 * point.sqrt_t.imag
 
     def continued(self, observable: Observable, axes: Axes, tolerance: float | None) -> Estimate:
-        sqrt_t = support_points(self._point, tolerance)
-        sqrt_t = sqrt_t[np.isfinite(sqrt_t)]
+        """From the points that the tolerance should need, or from all if those fall short."""
+        few = support_points(self._point, tolerance)
+        if np.isnan(few).any():
+            with suppress(Unsupported):
+                found = self._from(few[np.isfinite(few)], observable, axes, tolerance)
+                if found.ok:
+                    return found
+        return self._from(support_points(self._point, _ALL_POINTS), observable, axes, tolerance)
+
+    def _from(
+        self, sqrt_t: np.ndarray, observable: Observable, axes: Axes, tolerance: float | None
+    ) -> Estimate:
         shape = (len(sqrt_t), *carrier_shape(observable, axes))
         values, errors = np.full(shape, np.nan, complex), np.full(shape, np.nan)
         for row, position in enumerate(sqrt_t.tolist()):

@@ -76,8 +76,11 @@ def continue_ensemble(
     # All subsets can err alike. Shorter fractions and a longer way to the target do not.
     variants = [at_target(ensemble[::3], omit) for omit in (1, 2)]
     variants.append(at_target(fractions(ranked[len(ranked) // 5 :], min(len(ranked) // 6, 8))))
-    shift = np.max([np.abs(variant.mean(axis=0) - mean) for variant in variants], axis=0)
+    shifts = np.array([np.abs(variant.mean(axis=0) - mean) for variant in variants])
     nearest = min(distance.min(), 0.999)
+    # Two terms back lies a further factor of convergence, which matters in a short fraction.
+    shifts[1] *= min(1, 2 * nearest)
+    shift = shifts.max(axis=0)
     remainder = shift * (1 + nearest) / (1 - nearest)
     inherited = np.median(errors[ranked[:FEWEST_POINTS], terms:], axis=0)
     return Continued(mean, sigma, 2 * sigma + remainder + 2 * inherited + 1e-13 * np.abs(mean))

@@ -159,3 +159,10 @@ def test_the_contour_refines_while_noise_in_the_higher_waves_falls():
     )
     assert found.ok
     assert (abs(found.value - truth.value) < found.error).all()
+
+
+def test_a_fraction_that_ends_early_is_not_judged_by_its_first_terms():
+    point, axes = {"beta": 3.647, "mass": 1.357}, ([-0.9, 0], [0, 0.039, 0.326])
+    found = lfengine.solve(**point, method="contour").lfwf(*axes)
+    assert found.error.max() < 1e-2 * found.value.max()
+    assert (abs(found.value - lfengine.solve(**point).lfwf(*axes).value) < found.error).all()

@@ -7,6 +7,7 @@ from distributed import Client, SchedulerPlugin
 
 import lfengine
 from lfengine.continuation import SUPPORT_COUNT
+from lfengine.contour import continuation
 from lfresults.store.dataset import open_results
 from lfresults.store.verdicts import problems
 from lfworker.execution.job import Job
@@ -74,6 +75,16 @@ def test_bad_support_points_are_skipped(tmp_path, monkeypatch):
     assert (last["group"], last["status"]) == ("continued", "unsupported")
     assert "too few" in last["reason"]
     assert "no convergence" in last["reason"]
+
+
+def test_a_result_that_few_support_points_leave_short_takes_them_all(tmp_path, monkeypatch):
+    point = {"beta": 3.9, "mass": 0.9}
+    monkeypatch.setattr(continuation, "_stride", lambda tolerance, _: 1 + 7 * (tolerance > 1e-4))
+    request = PHYSICAL | {"parameters": point, "verify": False}
+    data = open_results(compute_here(request, tmp_path / "scan.zarr"))
+    assert data["status"] == 1
+    assert data["pda_sigma"].max() > 0
+    np.testing.assert_allclose(data["pda"], lfengine.solve(**point).pda(ALPHA).value, rtol=1e-3)
 
 
 def test_a_target_at_threshold_is_refused(tmp_path):

@@ -1,6 +1,8 @@
 """The reducer: continue in √t, by SPM, what the solve tasks have stored."""
 
 from collections import Counter
+from collections.abc import Callable
+from contextlib import suppress
 from dataclasses import dataclass
 from functools import cache, partial
 from pathlib import Path
@@ -62,10 +64,26 @@ class Reducer:
         # Read outside `record`: a damaged store fails the scan, not the point.
         support = self._support(index)
         arguments = solve_arguments(self._request, self._target.point(index))
+        is_thinned = np.isnan(support.sqrt_t).any()
         for number, item in items:
-            outcome.record(
-                number, item, partial(self._continue, item.name, support, mass, arguments)
-            )
+            compute = partial(self._continue, item.name, support, mass, arguments)
+            if is_thinned:
+                compute = partial(self._or_from_all_points, compute, item.name, arguments)
+            outcome.record(number, item, compute)
+
+    def _or_from_all_points(
+        self, planned: Callable[[], Estimate], name: str, arguments: dict[str, Any]
+    ) -> Estimate:
+        """Where the few points that were planned fall short, the engine solves the rest too."""
+        evaluate = self._request.tables.observables[name].evaluate
+        anew = partial(evaluate, lfengine.solve(**arguments), self._request.grid_axes)
+        try:
+            estimate = planned()
+        except Unsupported:
+            with suppress(Unsupported):
+                return anew()
+            raise
+        return estimate if estimate.ok else anew()
 
     def _continue(
         self, name: str, support: _Support, mass: float, arguments: dict[str, Any]
