@@ -105,7 +105,7 @@ def corners() -> None:
     print("\n| β | Binding | ε | Coupling | `pda` and `lfwf` |\n|---|---|---|---|---|")
     for arguments in CORNERS:
         costs = " | ".join(
-            f"{1e3 * seconds(job, arguments, 3):,.0f} ms" for job in (coupling, curves)
+            f"{1e3 * seconds(job, arguments, 3):.3g} ms" for job in (coupling, curves)
         )
         beta, binding, epsilon = (arguments.get(k, 0) for k in ("beta", "binding", "epsilon"))
         print(f"| {beta:g} | {binding:g} | {epsilon:g} | {costs} |")
