@@ -110,6 +110,7 @@ class Graph:
             *inputs,
             key=(("solve", "reduce")[batch.stage], job.lease.token, job.submitted),
             priority=int(job.submitted <= _TASKS_OF_A_SMALL_SCAN),
+            fifo_timeout="0 ms",  # or a busy worker takes the latest of its tasks first
             workers=workers,
         )
 
