@@ -6,6 +6,7 @@ propagators make, and the layers that a heavy exchange leaves at the ends.
 """
 
 from functools import cached_property, lru_cache
+from weakref import proxy
 
 import numpy as np
 from numpy.polynomial.legendre import legvander
@@ -33,7 +34,9 @@ _KEPT_MATRICES = 8
 class Inversion:
     def __init__(self, point: Point, integrand: Integrand) -> None:
         self._point, self._integrand = point, integrand
-        self._matrix = lru_cache(_KEPT_MATRICES)(self._moments_of_basis)
+        # Without a cycle, the matrices are freed together with this object.
+        weak = proxy(self)
+        self._matrix = lru_cache(_KEPT_MATRICES)(lambda x, mass: weak._moments_of_basis(x, mass))
 
     def __call__(
         self, moments: np.ndarray, alpha: np.ndarray, x: np.ndarray | None, variants: int

@@ -57,14 +57,19 @@ class PartialWaves:
             )
         return self.eigenvalue
 
-    @cached_property
+    @property
     def identified(self) -> "PartialWaves":
         """These waves, or sharper ones, on which the state is told from its neighbours.
 
         The coupling needs no such care, but every other quantity does.
         """
+        return self._sharper or self
+
+    @cached_property
+    def _sharper(self) -> "PartialWaves | None":
+        """Never these waves, whose kernels would then outlive them in a cycle."""
         if self.point.is_dominant or not self.point.is_physical or self._stands_apart():
-            return self
+            return None
         if self._digits < _MOST_DIGITS:
             return PartialWaves(self.point, 10 ** -min(self._digits + 3, _MOST_DIGITS)).identified
         raise Unsupported(

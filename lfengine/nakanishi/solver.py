@@ -1,7 +1,7 @@
 """Solutions of the Nakanishi equation on ever finer grids."""
 
 from collections.abc import Callable, Iterator
-from functools import cached_property
+from functools import partial
 from itertools import count
 from math import ceil
 
@@ -37,7 +37,7 @@ class Ladder:
         # A small value needs as fine a grid under a loose tolerance as under the default.
         spare = max(0, ceil(-np.log10(DEFAULT_TOLERANCE) - digits))
         digits += min(0.5 + point.state / 2, 2) if point.state else 0
-        self.levels = Levels(self.frame, lambda: self.parity)
+        self.levels = Levels(self.frame, partial(_parity, point, numbering))
         self._pending = self.levels.grids(digits, spare)
         self._refusal: Unsupported | None = None
         self._latest: tuple[Grid, np.ndarray] | None = None
@@ -61,14 +61,13 @@ class Ladder:
             raise
         return grid is not None
 
-    @cached_property
+    @property
     def lowest_wave(self) -> int:
-        return 0 if self._point.is_dominant else self._numbering().lowest_wave
+        return _lowest_wave(self._point, self._numbering)
 
     @property
     def parity(self) -> int:
-        """Parity in α, which is that in relative time; 0 for unequal masses."""
-        return 0 if self._point.epsilon else (-1) ** self.lowest_wave
+        return _parity(self._point, self._numbering)
 
     def solve(self, grid: Grid) -> WaveFunction:
         self._require_wave_function()
@@ -90,3 +89,12 @@ class Ladder:
                 f"at β = 0 the wave function of state {point.state} grows like 1/M² through a "
                 "degenerate partner, so it has no value at M = 0"
             )
+
+
+def _lowest_wave(point: Point, numbering: Callable[[], PartialWaves]) -> int:
+    return 0 if point.is_dominant else numbering().lowest_wave
+
+
+def _parity(point: Point, numbering: Callable[[], PartialWaves]) -> int:
+    """Parity in α, which is that in relative time; 0 for unequal masses."""
+    return 0 if point.epsilon else (-1) ** _lowest_wave(point, numbering)

@@ -1,5 +1,6 @@
 """The solutions of the ladder equation at one point, which its observables share."""
 
+from collections.abc import Callable
 from dataclasses import replace
 from functools import cached_property
 
@@ -55,22 +56,26 @@ class Ladder(ScalarSolver):
             self.in_poles if self._is_above_threshold else self.point, self.tolerance
         )
 
-    @cached_property
+    @property
     def numbering(self) -> PartialWaves:
         """Waves sharp enough to identify the state, whatever the tolerance."""
+        return self._numbering()
+
+    @cached_property
+    def _numbering(self) -> Callable[[], PartialWaves]:
+        """For the routes. It does not refer to this solver, which is thus freed at once."""
         sharp = self.tolerance <= DEFAULT_TOLERANCE
-        return (
-            self.waves if sharp else PartialWaves(self.waves.point, DEFAULT_TOLERANCE)
-        ).identified
+        waves = self.waves if sharp else PartialWaves(self.waves.point, DEFAULT_TOLERANCE)
+        return lambda: waves.identified
 
     @cached_property
     def nakanishi(self) -> NakanishiRoute:
-        return NakanishiRoute(self.in_poles, self.tolerance, lambda: self.numbering)
+        return NakanishiRoute(self.in_poles, self.tolerance, self._numbering)
 
     @cached_property
     def contour(self) -> ContourRoute:
         tolerance = self.problem.tolerance or SPM_TOLERANCE
-        return ContourRoute(self.in_poles, tolerance, lambda: self.numbering)
+        return ContourRoute(self.in_poles, tolerance, self._numbering)
 
     def root(self, method: str) -> Root:
         """Of the mass for the given coupling."""

@@ -1,6 +1,7 @@
 """What the scalar models share: one point, its checks, and its way to the light front."""
 
 from collections.abc import Callable
+from copy import copy
 from dataclasses import replace
 from functools import cached_property
 from typing import Any, Self
@@ -59,7 +60,8 @@ class ScalarSolver(Solver):
     @cached_property
     def support(self) -> Support:
         """The complex points from which the contour method reaches this real mass."""
-        return Support(self.point, lambda sqrt_t: self.at(sqrt_t=sqrt_t).estimate)
+        twin = copy(self)  # A cycle through this solver would keep all their kernels in memory.
+        return Support(self.point, lambda sqrt_t: twin.at(sqrt_t=sqrt_t).estimate)
 
     def compute(self, observable: Observable, route: Route, axes: Axes) -> Estimate:
         estimate = super().compute(observable, route, axes)
