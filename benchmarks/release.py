@@ -32,8 +32,9 @@ class Job(NamedTuple):
 
 def _corner(beta: float, binding: float, epsilon: float = 0, **gains: float) -> list[Job]:
     arguments = {"beta": beta, "binding": binding, "epsilon": epsilon}
+    calls = 15 if beta or binding > 0.01 else 1  # one quick call is mostly noise
     return [
-        Job("coupling", arguments, 1 + 6 * (beta > 0), gains.get("coupling", _ALLOWED_LOSS)),
+        Job("coupling", arguments, calls, gains.get("coupling", _ALLOWED_LOSS)),
         Job("pda lfwf", arguments, 1, gains.get("curves", _ALLOWED_LOSS)),
     ]
 
