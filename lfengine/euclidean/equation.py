@@ -50,8 +50,7 @@ class Equation:
 
     def apply(self, vectors: np.ndarray) -> np.ndarray:
         """Γ/c from Γ, both as `vectors`."""
-        gamma = vectors.reshape(-1, len(self.waves), len(self.radial.r)).swapaxes(0, 1)
-        psi = self.propagators(np.multiply(gamma, self._inward, order="C"))
+        psi = self.propagators(np.multiply(self._by_wave(vectors), self._inward, order="C"))
         image = stacked_product(psi, self._matrix) * self._outward
         return np.asarray(image.swapaxes(0, 1).reshape(vectors.shape))
 
@@ -60,8 +59,10 @@ class Equation:
         return (gamma * self.balance).swapaxes(0, 1).reshape(gamma.shape[1], -1)
 
     def amplitudes(self, vectors: np.ndarray) -> np.ndarray:
-        gamma = vectors.reshape(-1, len(self.waves), len(self.radial.r)).swapaxes(0, 1)
-        return np.divide(gamma, self.balance, order="C")
+        return np.divide(self._by_wave(vectors), self.balance, order="C")
+
+    def _by_wave(self, vectors: np.ndarray) -> np.ndarray:
+        return vectors.reshape(-1, len(self.waves), len(self.radial.r)).swapaxes(0, 1)
 
     def smooth_start(self, waves: int = 1) -> np.ndarray:
         """Vectors with the right powers of r in the first waves, one for each α."""

@@ -56,11 +56,17 @@ class Reducer:
         )
         mass = outcome.attempt(lambda: float(state.mass), [number for number, _ in reduced])
         if mass is not None and reduced:
-            self._record(outcome, reduced, index, mass)
+            self._record(outcome, reduced, index, mass, state)
 
     def _record(
-        self, outcome: Outcome, items: list[tuple[int, Item]], index: tuple[int, ...], mass: float
+        self,
+        outcome: Outcome,
+        items: list[tuple[int, Item]],
+        index: tuple[int, ...],
+        mass: float,
+        state: Any = None,
     ) -> None:
+        """`state` is the engine's at a physical point, whose support may have been thinned."""
         # Read outside `record`: a damaged store fails the scan, not the point.
         support = self._support(index)
         arguments = solve_arguments(self._request, self._target.point(index))
@@ -68,15 +74,15 @@ class Reducer:
         for number, item in items:
             compute = partial(self._continue, item.name, support, mass, arguments)
             if is_thinned:
-                compute = partial(self._or_from_all_points, compute, item.name, arguments)
+                compute = partial(self._or_from_all_points, compute, item.name, state)
             outcome.record(number, item, compute)
 
     def _or_from_all_points(
-        self, planned: Callable[[], Estimate], name: str, arguments: dict[str, Any]
+        self, planned: Callable[[], Estimate], name: str, state: Any
     ) -> Estimate:
         """Where the few points that were planned fall short, the engine solves the rest too."""
         evaluate = self._request.tables.observables[name].evaluate
-        anew = partial(evaluate, lfengine.solve(**arguments), self._request.grid_axes)
+        anew = partial(evaluate, state, self._request.grid_axes)
         try:
             estimate = planned()
         except Unsupported:
