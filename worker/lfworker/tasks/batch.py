@@ -4,8 +4,7 @@ import json
 import socket
 import threading
 import time
-from collections.abc import Callable, Iterator
-from contextlib import ExitStack, contextmanager
+from collections.abc import Callable
 from functools import lru_cache, partial
 from pathlib import Path
 from typing import Any
@@ -29,7 +28,7 @@ from lfworker.tasks.outcome import WHOLE_POINT, Outcome
 from lfworker.tasks.points import solve_point, solve_support
 from lfworker.tasks.reducer import Reducer
 from lfworker.tasks.tuning import tune_process
-from lfworker.tasks.watchdog import Stopped, watching
+from lfworker.tasks.watchdog import Stopped, until_stopped
 
 VERSION = f"{PACKAGE_VERSION} (numerics {lfengine.NUMERICS_VERSION})"
 
@@ -108,32 +107,29 @@ class _Work:
         return table
 
     def _compute(self, table: Table) -> None:
-        if not len(pending := table.pending.tolist()):
+        if not len(table.pending):
             return
+        if not self._guarded:
+            self._fill(table, None)
+            return
+        name, seconds = "-".join(map(str, self._batch)), self._order["point_seconds"]
+        with Guard(self._lease.folder, name, seconds) as guard:
+            until_stopped(self._lease, partial(self._fill, table, guard))
+
+    def _fill(self, table: Table, guard: Guard | None) -> None:
         indices, compute = list(self._tiling.indices(self._batch.number)), self._point_function()
-        methods, deadline = (
-            self._plan.request.tables.result_methods,
-            time.monotonic() + SLICE_SECONDS,
-        )
-        outcomes = []
-        with ExitStack() as stack:
-            guard = stack.enter_context(self._guard()) if self._guarded else None
-            for row in pending:
-                outcomes.append(outcome := Outcome(table, row, methods))
-                if guard and (verdict := guard.begin(row)):
-                    outcome.flag(WHOLE_POINT, Status.FAILED, verdict)
-                else:
-                    compute(indices[row], outcome)
-                if time.monotonic() > deadline:
-                    break
+        methods = self._plan.request.tables.result_methods
+        deadline, outcomes = time.monotonic() + SLICE_SECONDS, []
+        for row in table.pending.tolist():
+            outcomes.append(outcome := Outcome(table, row, methods))
+            if guard and (verdict := guard.begin(row)):
+                outcome.flag(WHOLE_POINT, Status.FAILED, verdict)
+            else:
+                compute(indices[row], outcome)
+            if time.monotonic() > deadline:
+                break
         for outcome in outcomes:
             outcome.settle()
-
-    @contextmanager
-    def _guard(self) -> Iterator[Guard]:
-        name, seconds = "-".join(map(str, self._batch)), self._order["point_seconds"]
-        with Guard(self._lease.folder, name, seconds) as guard, watching(self._lease):
-            yield guard
 
     def _point_function(self) -> Callable[[tuple[int, ...], Outcome], None]:
         stage, request = self._stage, self._plan.request
