@@ -22,6 +22,10 @@ LFSCAN = [sys.executable, "-m", "lfscan"]
 DASK = [sys.executable, "-m", "dask"]
 ENDED = ("successful", "failed", "cancelled")
 
+# Under a script's `&`, SIGINT is ignored, and children would inherit that.
+if signal.getsignal(signal.SIGINT) == signal.SIG_IGN:
+    signal.signal(signal.SIGINT, signal.default_int_handler)
+
 
 def wait_for(condition, what="the condition", seconds=PATIENCE):
     """Poll until `condition()` gives something true, and return that."""
@@ -81,8 +85,6 @@ class Process:
                 cwd=self.log.parent,
                 env=environment(self.env),
                 start_new_session=True,
-                # Under a script's `&`, SIGINT is ignored, and children would inherit that.
-                preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_DFL),
             )
         self._is_killed = False
         return self
@@ -179,7 +181,11 @@ class Server(Process):
 
     def until(self, scan_id, condition):
         """The scan, once it meets the condition."""
-        return wait_for(lambda: condition(scan := self.scan(scan_id)) and scan, "the scan")
+        try:
+            return wait_for(lambda: condition(scan := self.scan(scan_id)) and scan, "the scan")
+        except TimeoutError as error:
+            error.add_note(f"{self.scan(scan_id)}\n{self.output[-3000:]}")
+            raise
 
     def ended(self, scan_id):
         return self.until(scan_id, lambda scan: scan["status"] in ENDED)

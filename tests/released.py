@@ -115,7 +115,7 @@ def routes(http) -> Iterator[str]:
 
 def results(http, url) -> Iterator[str]:
     for number, request in enumerate(SCANS):
-        scan = lfscan.Client(url).submit(request).wait()
+        scan = lfscan.Client(url).submit(request).wait(120)
         for group in (None, "continued") if "continuation" in request else (None,):
             data, title = scan.to_xarray(group), f"scan {number} {group or 'root'}"
             yield from (f"{title} attribute {key}" for key in data.attrs)

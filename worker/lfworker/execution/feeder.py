@@ -36,7 +36,8 @@ class Feeder:
 
     def __exit__(self, *_: object) -> None:
         self._loop.call_soon_threadsafe(self._stopping.set)
-        self._thread.join()
+        # The results are stored by now, so a cluster that never closes must not hold them back.
+        self._thread.join(2 * _CLOSE_SECONDS)
 
     def start(self, job: Job) -> concurrent.futures.Future[None]:
         """The future ends with the scan, in a `ScanError` if that failed. It may be cancelled."""
