@@ -10,6 +10,7 @@ import numpy as np
 
 from lfengine.contour import continuation
 from lfengine.contour.continuation import SUPPORT_COUNT as SUPPORT_COUNT
+from lfengine.contour.continuation import default_may_do_better as default_may_do_better
 from lfengine.core.estimate import Estimate
 from lfengine.core.tables import Grid
 from lfengine.models import model_named

@@ -7,7 +7,7 @@ numbers of points. See `lfengine.contour.ensemble` for the statistics.
 
 from collections.abc import Callable, Mapping
 from contextlib import suppress
-from functools import cache
+from functools import cache, partial
 from math import atan, log, tan
 from typing import Any
 
@@ -37,45 +37,66 @@ _ALL_POINTS = 1e-4
 Axes = Mapping[str, Any]
 # The observable of that name at one point, on flat axes.
 Evaluate = Callable[..., Estimate]
+# One observable, on flat axes.
+Curve = Callable[..., Estimate]
 
 
 class Support:
-    """The support points of a real mass. `solve_at` gives the observables at one of them."""
+    """The support points of a real mass. `solve_at(√t, tolerance)` gives one's observables."""
 
-    def __init__(self, point: Point, solve_at: Callable[[complex], Evaluate]) -> None:
-        self._point, self._solve_at = point, cache(solve_at)
+    def __init__(
+        self,
+        point: Point,
+        tolerance: float | None,
+        solve_at: Callable[[complex, float | None], Evaluate],
+    ) -> None:
+        self._point, self._tolerance, self._solve_at = point, tolerance, cache(solve_at)
         self._mass = 2 * point.sqrt_t.imag
 
-    def continued(self, observable: Observable, axes: Axes, tolerance: float | None) -> Estimate:
-        """From the points that the tolerance should need, or from all if those fall short."""
-        few = support_points(self._point, tolerance)
-        if np.isnan(few).any():
+    def continued(self, observable: Observable, result: Callable[[Curve], Estimate]) -> Estimate:
+        """What `result` makes of the continued observable, by the first try that suffices."""
+        point, tolerance = self._point, self._tolerance
+
+        def through(line: np.ndarray, solved_to: float | None) -> Estimate:
+            return result(partial(self._from, line[np.isfinite(line)], solved_to, observable))
+
+        def suffices(found: Estimate) -> bool:
+            return judged(found, tolerance or SPM_TOLERANCE).ok
+
+        if np.isnan(few := support_points(point, tolerance)).any():
             with suppress(Unsupported):
-                found = self._from(few[np.isfinite(few)], observable, axes, tolerance)
-                if found.ok:
+                if suffices(found := through(few, tolerance)):
                     return found
-        return self._from(support_points(self._point, _ALL_POINTS), observable, axes, tolerance)
+        found = through(support_points(point, _ALL_POINTS), tolerance)
+        if not suffices(found) and default_may_do_better(tolerance):
+            with suppress(Unsupported):
+                if suffices(plain := through(support_points(point, None), None)):
+                    return plain
+        return found
 
     def _from(
-        self, sqrt_t: np.ndarray, observable: Observable, axes: Axes, tolerance: float | None
+        self, sqrt_t: np.ndarray, solved_to: float | None, observable: Observable, **axes: Any
     ) -> Estimate:
+        """Not yet judged."""
         shape = (len(sqrt_t), *carrier_shape(observable, axes))
         values, errors = np.full(shape, np.nan, complex), np.full(shape, np.nan)
         for row, position in enumerate(sqrt_t.tolist()):
             try:
-                found = carrier(self._solve_at(position), observable, axes)
+                found = carrier(self._solve_at(position, solved_to), observable, axes)
             except (NoSolution, Unsupported):
                 continue
             values[row], errors[row] = found.value, found.error
         self.require_same_state(sqrt_t[np.isfinite(errors).reshape(len(sqrt_t), -1).all(axis=1)])
-        return continue_to(observable, axes, sqrt_t, values, errors, self._mass, tolerance)
+        return continue_to(observable, axes, sqrt_t, values, errors, self._mass, np.inf)
 
     def require_same_state(self, sqrt_t: np.ndarray) -> None:
         """States are numbered by couplings, which can cross on the way to the target."""
         if self._point.is_dominant or self._point.gamma or len(sqrt_t) < FEWEST_POINTS:
             return
         sqrt_t = sqrt_t[:: 1 + (len(sqrt_t) - 1) // SUPPORT_COUNT]
-        *support, direct = (self._solve_at(s)("coupling") for s in (*sqrt_t, self._point.sqrt_t))
+        *support, direct = (
+            self._solve_at(s, self._tolerance)("coupling") for s in (*sqrt_t, self._point.sqrt_t)
+        )
         values, errors = (
             np.array([[c.value] for c in support]),
             np.array([[c.error] for c in support]),
@@ -102,6 +123,14 @@ def support_points(point: Point, tolerance: float | None) -> np.ndarray:
     line = nearest + np.linspace(0, 0.5, SUPPORT_COUNT) + 1j * height
     stride = _stride(tolerance or SPM_TOLERANCE, float(remoteness(line[0], mass)))
     return np.where(np.arange(SUPPORT_COUNT) % stride, complex(np.nan, np.nan), line)
+
+
+def default_may_do_better(tolerance: float | None) -> bool:
+    """Under such a tolerance the projection can change its method from one point to the next.
+
+    The SPM magnifies that step, so rougher values that are smooth in t may continue better.
+    """
+    return tolerance is not None and _ALL_POINTS < tolerance < SPM_TOLERANCE
 
 
 def _stride(tolerance: float, gain: float) -> int:

@@ -97,7 +97,7 @@ OBSERVABLES = table(
         (),
         r"$P_\mathrm{val}$",
         "Probability of the two-body Fock component",
-        valence.from_curve("distribution", valence.probability),
+        valence.probability_routes(),
     ),
     Observable(
         "valence_pdf",

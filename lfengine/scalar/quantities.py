@@ -48,8 +48,10 @@ def on_nakanishi(name: str) -> Route:
     return Route("nakanishi", lambda ladder, **axes: getattr(ladder.nakanishi, name)(**axes))
 
 
-def on_contour(name: str) -> Route:
-    return by_projection(name, lambda solver, **axes: getattr(solver.contour, name)(**axes))
+def on_contour(name: str, *derive: Callable[..., Estimate]) -> Route:
+    return by_projection(
+        name, lambda solver, **axes: getattr(solver.contour, name)(**axes), *derive
+    )
 
 
 def on_light_front(name: str) -> tuple[Route, ...]:

@@ -1,14 +1,13 @@
 """What the scalar models share: one point, its checks, and its way to the light front."""
 
 from collections.abc import Callable
-from copy import copy
 from dataclasses import replace
-from functools import cached_property
+from functools import cached_property, partial
 from typing import Any, Self
 
 import numpy as np
 
-from lfengine.contour.continuation import Support
+from lfengine.contour.continuation import Curve, Evaluate, Support
 from lfengine.contour.observables import Projection
 from lfengine.core.errors import NoSolution, Unsupported
 from lfengine.core.estimate import Estimate
@@ -60,8 +59,13 @@ class ScalarSolver(Solver):
     @cached_property
     def support(self) -> Support:
         """The complex points from which the contour method reaches this real mass."""
-        twin = copy(self)  # A cycle through this solver would keep all their kernels in memory.
-        return Support(self.point, lambda sqrt_t: twin.at(sqrt_t=sqrt_t).estimate)
+        # A cycle through this solver would keep all their kernels in memory.
+        kind, problem, given = type(self), self.problem, self.given
+
+        def solve_at(sqrt_t: complex, tolerance: float | None) -> Evaluate:
+            return kind(replace(problem.at(sqrt_t=sqrt_t), tolerance=tolerance), given).estimate
+
+        return Support(self.point, problem.tolerance, solve_at)
 
     def compute(self, observable: Observable, route: Route, axes: Axes) -> Estimate:
         estimate = super().compute(observable, route, axes)
@@ -72,14 +76,24 @@ class ScalarSolver(Solver):
         return replace(estimate, value=value, error=error)
 
 
-def by_projection(name: str, compute: Callable[..., Estimate]) -> Route:
-    """The route of `compute(solver, **axes)` at a complex √t, and continued to a real mass."""
+def _as_it_is(solver: ScalarSolver, curve: Curve, **axes: np.ndarray) -> Estimate:
+    return curve(**axes)
+
+
+def by_projection(
+    name: str, compute: Callable[..., Estimate], derive: Callable[..., Estimate] = _as_it_is
+) -> Route:
+    """The route of `compute(solver, **axes)` at a complex √t, and continued to a real mass.
+
+    It leads on to `derive(solver, curve, **axes)`, which may call that curve on axes of its own.
+    """
 
     def projected(solver: ScalarSolver, **axes: np.ndarray) -> Estimate:
+        result = partial(derive, solver, **axes)
         if not solver.real_mass:
-            return compute(solver, **axes)
+            return result(partial(compute, solver))
         observable = solver.problem.model.observables[name]
-        return solver.support.continued(observable, axes, solver.problem.tolerance)
+        return solver.support.continued(observable, result)
 
     return Route("contour", projected, SPM_TOLERANCE, projected=True)
 

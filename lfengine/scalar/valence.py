@@ -5,24 +5,32 @@ The valence density in ξ and x is 4π² f² (1 − α²) ψ², and its integral
 
 from collections.abc import Callable
 from dataclasses import replace
-from functools import partial
 
 import numpy as np
 
+from lfengine.contour.continuation import Curve
 from lfengine.core.errors import Unsupported
 from lfengine.core.estimate import Estimate
 from lfengine.core.tables import Route
 from lfengine.euclidean.solver import PartialWaves
 from lfengine.numerics.quadrature import gauss_legendre
 from lfengine.scalar.ladder import Ladder
-from lfengine.scalar.quantities import on_light_front
+from lfengine.scalar.quantities import on_contour
 
 _RULES = (24, 36)
 
 
 def from_curve(name: str, derive: Callable[..., Estimate]) -> tuple[Route, ...]:
-    """For each route to that curve, one to `derive(curve, ladder, **axes)`."""
-    return tuple(replace(route, compute=partial(derive, route)) for route in on_light_front(name))
+    """For each route to that curve, one to `derive(ladder, curve, **axes)`."""
+
+    def by_nakanishi(ladder: Ladder, **axes: np.ndarray) -> Estimate:
+        return derive(ladder, lambda **at: getattr(ladder.nakanishi, name)(**at), **axes)
+
+    return Route("nakanishi", by_nakanishi), on_contour(name, derive)
+
+
+def probability_routes() -> tuple[Route, ...]:
+    return Route("nakanishi", _probability), on_contour("distribution", _probability_from)
 
 
 def decay_constant(ladder: Ladder) -> Estimate:
@@ -32,22 +40,23 @@ def decay_constant(ladder: Ladder) -> Estimate:
     return ladder.waves.decay_constant
 
 
-def pdf(distribution: Route, ladder: Ladder, alpha: np.ndarray) -> Estimate:
+def pdf(ladder: Ladder, distribution: Curve, alpha: np.ndarray) -> Estimate:
     norm = positive_norm(ladder.waves)
-    return product(norm, distribution.compute(ladder, alpha=alpha), 4 * np.pi**2 * (1 - alpha**2))
+    return product(norm, distribution(alpha=alpha), 4 * np.pi**2 * (1 - alpha**2))
 
 
-def tmd(lfwf: Route, ladder: Ladder, alpha: np.ndarray, x: np.ndarray) -> Estimate:
-    norm, psi = positive_norm(ladder.waves), lfwf.compute(ladder, alpha=alpha, x=x)
+def tmd(ladder: Ladder, lfwf: Curve, alpha: np.ndarray, x: np.ndarray) -> Estimate:
+    norm, psi = positive_norm(ladder.waves), lfwf(alpha=alpha, x=x)
     squared = replace(psi, value=psi.value**2, error=psi.error * (2 * abs(psi.value) + psi.error))
     return product(norm, squared, 4 * np.pi**2 * (1 - alpha[:, None] ** 2))
 
 
-def probability(distribution: Route, ladder: Ladder) -> Estimate:
-    norm = positive_norm(ladder.waves)
-    if distribution.method == "nakanishi":
-        return product(norm, ladder.nakanishi.valence_integral(), 2 * np.pi**2)
-    return product(norm, _integrated(partial(distribution.compute, ladder)), 2 * np.pi**2)
+def _probability(ladder: Ladder) -> Estimate:
+    return product(positive_norm(ladder.waves), ladder.nakanishi.valence_integral(), 2 * np.pi**2)
+
+
+def _probability_from(ladder: Ladder, distribution: Curve) -> Estimate:
+    return product(positive_norm(ladder.waves), _integrated(distribution), 2 * np.pi**2)
 
 
 def positive_norm(waves: PartialWaves) -> Estimate:
@@ -70,7 +79,7 @@ def _positive_square(waves: PartialWaves) -> Estimate:
     return squared
 
 
-def _integrated(distribution: Callable[..., Estimate]) -> Estimate:
+def _integrated(distribution: Curve) -> Estimate:
     """∫dα (1 − α²) u."""
     alpha, weights = np.concatenate([gauss_legendre(count) for count in _RULES], axis=1)
     u, weights = distribution(alpha=alpha), weights * (1 - alpha**2)

@@ -87,6 +87,20 @@ def test_a_result_that_few_support_points_leave_short_takes_them_all(tmp_path, m
     np.testing.assert_allclose(data["pda"], lfengine.solve(**point).pda(ALPHA).value, rtol=1e-3)
 
 
+def test_a_tighter_tolerance_loses_nothing_that_the_default_reaches(tmp_path):
+    point, alpha = {"beta": 5.122, "mass": 1.7513}, np.linspace(-0.95, 0.95, 11)
+    request = {"method": "contour", "parameters": point, "tolerance": 5e-3}
+    request |= {"observables": ["distribution", "valence_probability"], "grid": {"alpha": [*alpha]}}
+    data = open_results(compute_here(request, tmp_path / "scan.zarr"))
+    assert data["status"] == 1
+    exact = lfengine.solve(**point)
+    for name, truth in [
+        ("distribution", exact.distribution(alpha)),
+        ("valence_probability", exact.valence_probability),
+    ]:
+        assert (abs(data[name] - truth.value) < data[f"{name}_error"]).all()
+
+
 def test_a_target_at_threshold_is_refused(tmp_path):
     root = compute_here(continued(masses=[1, 2]), tmp_path / "scan.zarr")
     data = open_results(root, "continued").sel(beta=4)

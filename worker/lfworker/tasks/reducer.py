@@ -66,21 +66,22 @@ class Reducer:
         mass: float,
         state: Any = None,
     ) -> None:
-        """`state` is the engine's at a physical point, whose support may have been thinned."""
+        """`state` is the engine's at a physical point."""
         # Read outside `record`: a damaged store fails the scan, not the point.
         support = self._support(index)
         arguments = solve_arguments(self._request, self._target.point(index))
-        is_thinned = np.isnan(support.sqrt_t).any()
+        has_more_tries = state is not None and (
+            np.isnan(support.sqrt_t).any()
+            or continuation.default_may_do_better(self._request.tolerance)
+        )
         for number, item in items:
             compute = partial(self._continue, item.name, support, mass, arguments)
-            if is_thinned:
-                compute = partial(self._or_from_all_points, compute, item.name, state)
+            if has_more_tries:
+                compute = partial(self._or_by_the_engine, compute, item.name, state)
             outcome.record(number, item, compute)
 
-    def _or_from_all_points(
-        self, planned: Callable[[], Estimate], name: str, state: Any
-    ) -> Estimate:
-        """Where the few points that were planned fall short, the engine solves the rest too."""
+    def _or_by_the_engine(self, planned: Callable[[], Estimate], name: str, state: Any) -> Estimate:
+        """Where the points that were planned fall short, the engine tries others."""
         evaluate = self._request.tables.observables[name].evaluate
         anew = partial(evaluate, state, self._request.grid_axes)
         try:
