@@ -16,6 +16,7 @@ import numpy as np
 import lfengine
 import lfscan
 from lfscan.cli import lfscan as command
+from tests.harness import PATIENCE, Server
 
 SCANS = [
     {
@@ -115,7 +116,7 @@ def routes(http) -> Iterator[str]:
 
 def results(http, url) -> Iterator[str]:
     for number, request in enumerate(SCANS):
-        scan = lfscan.Client(url).submit(request).wait(120)
+        scan = lfscan.Client(url).submit(request).wait(PATIENCE)
         for group in (None, "continued") if "continuation" in request else (None,):
             data, title = scan.to_xarray(group), f"scan {number} {group or 'root'}"
             yield from (f"{title} attribute {key}" for key in data.attrs)
@@ -155,7 +156,5 @@ def interface(server) -> list[str]:
 
 
 if __name__ == "__main__":
-    from tests.harness import Server
-
     with tempfile.TemporaryDirectory() as folder, Server(Path(folder)) as server:
         print(*interface(server), sep="\n")

@@ -104,14 +104,14 @@ OBSERVABLES = table(
         ("alpha",),
         r"$f_\mathrm{val}(\xi)$",
         "Valence density in ξ, which integrates to the valence probability",
-        valence.from_curve("distribution", valence.pdf),
+        on_light_front("distribution", valence.pdf),
     ),
     Observable(
         "valence_tmd",
         ("alpha", "x"),
         r"$f_\mathrm{val}(\xi, x)$",
         "Valence density in ξ and x, which integrates to the valence probability",
-        valence.from_curve("lfwf", valence.tmd),
+        on_light_front("lfwf", valence.tmd),
     ),
     Observable(
         "binding",

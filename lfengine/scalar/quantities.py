@@ -8,7 +8,7 @@ from lfengine.core.estimate import Estimate
 from lfengine.core.tables import Route
 from lfengine.euclidean import moments
 from lfengine.scalar.ladder import Ladder
-from lfengine.scalar.solver import ScalarSolver, by_projection
+from lfengine.scalar.solver import ScalarSolver, as_it_is, by_projection
 
 
 def by_either_equation(compute: Callable[[Ladder, str], Estimate]) -> tuple[Route, ...]:
@@ -44,15 +44,18 @@ def moments_of_waves(ladder: Ladder, order: np.ndarray) -> Estimate:
     return moments.moments(ladder.numbering, order, min(ladder.tolerance, 1e-6))
 
 
-def on_nakanishi(name: str) -> Route:
-    return Route("nakanishi", lambda ladder, **axes: getattr(ladder.nakanishi, name)(**axes))
+def on_nakanishi(name: str, derive: Callable[..., Estimate] = as_it_is) -> Route:
+    def compute(ladder: Ladder, **axes: np.ndarray) -> Estimate:
+        # The route is set up only if `derive` has no refusal of its own.
+        return derive(ladder, lambda **at: getattr(ladder.nakanishi, name)(**at), **axes)
+
+    return Route("nakanishi", compute)
 
 
-def on_contour(name: str, *derive: Callable[..., Estimate]) -> Route:
-    return by_projection(
-        name, lambda solver, **axes: getattr(solver.contour, name)(**axes), *derive
-    )
+def on_contour(name: str, derive: Callable[..., Estimate] = as_it_is) -> Route:
+    return by_projection(name, lambda solver, **axes: getattr(solver.contour, name)(**axes), derive)
 
 
-def on_light_front(name: str) -> tuple[Route, ...]:
-    return on_nakanishi(name), on_contour(name)
+def on_light_front(name: str, derive: Callable[..., Estimate] = as_it_is) -> tuple[Route, ...]:
+    """Both routes to that curve, or on to `derive(ladder, curve, **axes)`."""
+    return on_nakanishi(name, derive), on_contour(name, derive)

@@ -76,12 +76,12 @@ class ScalarSolver(Solver):
         return replace(estimate, value=value, error=error)
 
 
-def _as_it_is(solver: ScalarSolver, curve: Curve, **axes: np.ndarray) -> Estimate:
+def as_it_is(solver: ScalarSolver, curve: Curve, **axes: np.ndarray) -> Estimate:
     return curve(**axes)
 
 
 def by_projection(
-    name: str, compute: Callable[..., Estimate], derive: Callable[..., Estimate] = _as_it_is
+    name: str, compute: Callable[..., Estimate], derive: Callable[..., Estimate] = as_it_is
 ) -> Route:
     """The route of `compute(solver, **axes)` at a complex √t, and continued to a real mass.
 

@@ -3,7 +3,6 @@
 The valence density in ξ and x is 4π² f² (1 − α²) ψ², and its integral the valence probability.
 """
 
-from collections.abc import Callable
 from dataclasses import replace
 
 import numpy as np
@@ -18,15 +17,6 @@ from lfengine.scalar.ladder import Ladder
 from lfengine.scalar.quantities import on_contour
 
 _RULES = (24, 36)
-
-
-def from_curve(name: str, derive: Callable[..., Estimate]) -> tuple[Route, ...]:
-    """For each route to that curve, one to `derive(ladder, curve, **axes)`."""
-
-    def by_nakanishi(ladder: Ladder, **axes: np.ndarray) -> Estimate:
-        return derive(ladder, lambda **at: getattr(ladder.nakanishi, name)(**at), **axes)
-
-    return Route("nakanishi", by_nakanishi), on_contour(name, derive)
 
 
 def probability_routes() -> tuple[Route, ...]:
