@@ -50,9 +50,8 @@ class Connection:
         """Why no task can run."""
         if self._client is None:
             return self._trouble or "connecting to the scheduler"
-        if self.stuck:
-            worker = next(iter(self.stuck.values()))
-            return f"the worker at {worker} has not answered for over {_SILENT_SECONDS} s"
+        if holdups := list(self.stuck.values()) if self.answering else self._silent:
+            return f"the worker at {holdups[0]} has not answered for over {_SILENT_SECONDS} s"
         if self.workers:
             return None
         if self._address:

@@ -4,6 +4,7 @@ import asyncio
 import concurrent.futures
 import operator
 import pkgutil
+from dataclasses import dataclass
 from typing import Any
 
 from dask.task_spec import Task
@@ -18,12 +19,22 @@ from lfworker.planning.plan import Batch
 from lfworker.tasks.batch import VERSION, Result, run_batch
 from lfworker.tasks.guard import STRIKES
 
-_LOSSES = (concurrent.futures.CancelledError, ClosedClientError, OSError)
+_LOSSES = (asyncio.CancelledError, concurrent.futures.CancelledError, ClosedClientError, OSError)
+_LOSSES_ALLOWED = 20
 _RETRY_SECONDS = 0.2
 _LOOK_SECONDS = 1.0
 _TASKS_OF_A_SMALL_SCAN = 8
 # Looked up on the worker. One that lacks lfscan then reports it, where unpickling would kill it.
 _RUN_BATCH = Task(None, pkgutil.resolve_name, f"{run_batch.__module__}:{run_batch.__name__}")
+
+
+@dataclass
+class _Setbacks:
+    """What has befallen one batch. Nothing that would repeat for ever is tried for ever."""
+
+    deaths: int = 0
+    losses: int = 0
+    was_moved: bool = False
 
 
 class Graph:
@@ -53,16 +64,15 @@ class Graph:
         needs = [need for need in self._job.plan.needs(batch) if need in self._running]
         # Every death strikes a point off, unless it happens outside the engine.
         deaths_allowed = STRIKES * (self._job.plan.tilings[batch.stage].batch_points + 10)
-        moves: list[str] = []
+        setbacks = _Setbacks()
         while True:
             async with self._window.place(at_once=not self._job.submitted):
-                result = await self._attempt(batch, needs, moves)
+                result = await self._attempt(batch, needs, setbacks)
             if "error" in result:
                 raise ScanError(result["error"])
             if "counts" in result:
                 break
-            deaths_allowed -= "died" in result
-            if deaths_allowed < 0:
+            if setbacks.deaths > deaths_allowed:
                 raise ScanError("workers keep dying between points; see their logs, then resume")
             await asyncio.sleep(_RETRY_SECONDS if result else 0)
             if tasks := [self._running[need] for need in needs if need in self._running]:
@@ -70,8 +80,8 @@ class Graph:
         self._job.record(batch, result)
         del self._running[batch]
 
-    async def _attempt(self, batch: Batch, needs: list[Batch], moves: list[str]) -> Result:
-        """The task's result; {"died": …} if it killed workers, and {"lost": …} if Dask lost it."""
+    async def _attempt(self, batch: Batch, needs: list[Batch], setbacks: _Setbacks) -> Result:
+        """The task's result, or {"lost": …} if it gave none and is worth another try."""
         client = await self._connection.client()
         inputs = [self._futures.get(need) for need in needs if need in self._running]
         if not all(future is not None and future.client is client for future in inputs):
@@ -79,15 +89,17 @@ class Graph:
         try:
             workers = self._connection.answering
             future = self._futures[batch] = self._submit(client, batch, inputs, workers)
-            return await self._outcome(future, bool(inputs), workers, moves)
+            return await self._outcome(future, bool(inputs), workers, setbacks)
         except KilledWorker as death:
-            return {"died" if death.task == self._futures[batch].key else "lost": True}
-        except asyncio.CancelledError:
-            if self._running[batch].cancelling():
-                raise
-            return {"lost": True}  # it came from inside a client that was closing, not from a user
-        except Exception as error:
-            if isinstance(error, _LOSSES) or client.status != "running":
+            setbacks.deaths += death.task == self._futures[batch].key
+            return {"lost": True}
+        except (Exception, asyncio.CancelledError) as error:
+            if self._running[batch].cancelling():  # by a user, not from inside a closing client
+                raise asyncio.CancelledError from None
+            if client.status != "running":
+                return {"lost": True}
+            setbacks.losses += 1
+            if isinstance(error, _LOSSES) and setbacks.losses <= _LOSSES_ALLOWED:
                 return {"lost": True}
             raise ScanError(
                 f"the cluster could not run a task ({type(error).__name__}: {error}); "
@@ -115,22 +127,31 @@ class Graph:
         )
 
     async def _outcome(
-        self, future: Future, has_inputs: bool, workers: list[str] | None, moves: list[str]
+        self, future: Future, has_inputs: bool, workers: list[str] | None, setbacks: _Setbacks
     ) -> Result:
         """A task on a silent worker is given to another one as well.
 
         Only once, since its own point may be what silences them.
         """
-        connection, waiting = self._connection, asyncio.ensure_future(future)
-        try:
-            while not (await asyncio.wait([waiting], timeout=_LOOK_SECONDS))[0]:
-                silent = connection.stuck.get(future.key)
-                if silent and connection.answering and not moves:
-                    moves.append(silent)
-                    return {"lost": True}
-                is_stranded = workers is not None and not set(workers) & connection.addresses
-                if is_stranded or (has_inputs and connection.stuck):
-                    return {"lost": True}
-            return dict(waiting.result())
-        finally:
-            waiting.cancel()
+        connection, waiting = self._connection, _fetch(future)
+        while not (await asyncio.wait([waiting], timeout=_LOOK_SECONDS))[0]:
+            if future.key in connection.stuck and connection.answering and not setbacks.was_moved:
+                setbacks.was_moved = True
+                return {"lost": True}
+            is_stranded = workers is not None and not set(workers) & connection.addresses
+            # Its inputs, or its own result, may have to come from the silent worker.
+            needs_transfer = has_inputs or future.done()
+            if is_stranded or (needs_transfer and connection.answering):
+                return {"lost": True}
+        return dict(waiting.result())
+
+
+def _fetch(future: Future) -> asyncio.Future[Result]:
+    """Never cancel this; releasing the future ends it.
+
+    A client shares one request among its fetches. If that is cancelled before it starts, the
+    client keeps it, and can fetch no result ever again.
+    """
+    fetching = asyncio.ensure_future(future)
+    fetching.add_done_callback(lambda done: done.cancelled() or done.exception())
+    return fetching
