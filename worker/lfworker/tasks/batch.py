@@ -13,7 +13,6 @@ import numpy as np
 
 import lfengine
 from lfresults.errors import ScanError, describe_disk_error
-from lfresults.status import Status
 from lfresults.store.catalog import Catalog
 from lfresults.store.verdicts import count_batch
 from lfworker.planning.plan import Batch, Plan
@@ -24,9 +23,10 @@ from lfworker.store.lease import Lease
 from lfworker.store.reuse import Sources
 from lfworker.store.table import Table
 from lfworker.tasks.guard import Guard
-from lfworker.tasks.outcome import WHOLE_POINT, Outcome
-from lfworker.tasks.points import solve_point, solve_support
+from lfworker.tasks.outcome import Outcome
+from lfworker.tasks.points import set_up_point, solve_support
 from lfworker.tasks.reducer import Reducer
+from lfworker.tasks.runs import SetUp, computed
 from lfworker.tasks.tuning import tune_process
 from lfworker.tasks.watchdog import Stopped, until_stopped
 
@@ -117,28 +117,29 @@ class _Work:
             until_stopped(self._lease, partial(self._fill, table, guard))
 
     def _fill(self, table: Table, guard: Guard | None) -> None:
-        indices, compute = list(self._tiling.indices(self._batch.number)), self._point_function()
-        methods = self._plan.request.tables.result_methods
+        model = self._plan.request.tables
+        points = (Outcome(table, row, model.result_methods) for row in table.pending.tolist())
         deadline, outcomes = time.monotonic() + SLICE_SECONDS, []
-        for row in table.pending.tolist():
-            outcomes.append(outcome := Outcome(table, row, methods))
-            if guard and (verdict := guard.begin(row)):
-                outcome.flag(WHOLE_POINT, Status.FAILED, verdict)
-            else:
-                compute(indices[row], outcome)
+        # Users' code may keep a point's values in a global, so its points must not overlap.
+        for outcome in computed(points, self._set_up(), guard, singly=bool(model.version)):
+            outcomes.append(outcome)
             if time.monotonic() > deadline:
                 break
         for outcome in outcomes:
             outcome.settle()
 
-    def _point_function(self) -> Callable[[tuple[int, ...], Outcome], None]:
+    def _set_up(self) -> SetUp:
         stage, request = self._stage, self._plan.request
-        if self._batch.stage == 0:
-            return partial(
-                solve_support if stage.kind == "support" else solve_point, request, stage
-            )
-        reducer = Reducer(self._lease.root, self._plan)
-        return reducer.continued_point if stage.kind == "continued" else reducer.physical_point
+        indices = list(self._tiling.indices(self._batch.number))
+        whole: Callable[[tuple[int, ...], Outcome], None]
+        if self._batch.stage > 0:
+            reducer = Reducer(self._lease.root, self._plan)
+            whole = reducer.continued_point if stage.kind == "continued" else reducer.physical_point
+        elif stage.kind == "support":
+            whole = partial(solve_support, request, stage)
+        else:
+            return lambda outcome: set_up_point(request, stage, indices[outcome.row], outcome)
+        return lambda outcome: partial(whole, indices[outcome.row], outcome)
 
 
 @lru_cache(maxsize=16)

@@ -1,7 +1,7 @@
 """Find the point that kills or hangs its worker, so that the rest of its batch can be computed.
 
-An attempt at a batch keeps a trail: a small file naming the point in hand. A trail that outlives
-its attempt is a strike against that point. A hang becomes a death too, through faulthandler's
+An attempt at a batch keeps a trail: a small file naming the points in hand. A trail that outlives
+its attempt is a strike against one of them. A hang becomes a death too, through faulthandler's
 timer, which needs no help from the interpreter and leaves its traceback in the same file.
 """
 
@@ -19,8 +19,6 @@ STRIKES = 3
 _WIDTH = 12
 # Setting the timer starts a thread, which is too slow to do for every cheap point.
 _TIMER_SLACK = 0.5
-# So is writing the trail. Until a batch has had a death, it names quick points by the run.
-_QUICK_SECONDS, _RUN = 0.005, 32
 
 
 class _Death(NamedTuple):
@@ -32,10 +30,9 @@ class Guard:
     def __init__(self, folder: Path, batch: str, point_seconds: float) -> None:
         self._seconds = point_seconds
         deaths = list(_read_trails(folder, batch))
-        self._strikes, self._run = _strikes(deaths), 1 if deaths else _RUN
+        self._strikes, self.has_deaths = _strikes(deaths), bool(deaths)
         self._path = folder / f"trail-{batch}-{secrets.token_hex(4)}"
-        self._timer_set = self._begun = float("-inf")
-        self._named = range(0)
+        self._timer_set = float("-inf")
 
     def __enter__(self) -> "Guard":
         self._trail = self._path.open("w+b", buffering=0)
@@ -58,21 +55,20 @@ class Guard:
             return f"given up after {STRIKES} tries: this point ran for more than {limit}"
         return f"given up after {STRIKES} tries: the worker died on this point (out of memory?)"
 
-    def begin(self, point: int) -> str:
-        """Why the point is given up; empty if it should be tried, which it then is."""
-        if point in self._strikes and (verdict := self._verdict(point)):
+    def begin(self, points: range) -> str:
+        """Why the first point is given up; empty if they should be tried, which they then are."""
+        if verdict := self._verdict(points.start):
             return verdict
-        before, self._begun = self._begun, time.monotonic()
-        if point not in self._named:
-            is_quick = self._begun - before < _QUICK_SECONDS
-            self._named = range(point, point + (self._run if is_quick else 1))
-            self._trail.seek(0)
-            self._trail.write(b"%*d%*d" % (_WIDTH, point, _WIDTH, self._named.stop))
-        if self._begun - self._timer_set > _TIMER_SLACK:
-            self._timer_set = self._begun
+        self._trail.seek(0)
+        self._trail.write(b"%*d%*d" % (_WIDTH, points.start, _WIDTH, points.stop))
+        self.restart_timer()
+        return ""
+
+    def restart_timer(self) -> None:
+        if time.monotonic() - self._timer_set > _TIMER_SLACK:
+            self._timer_set = time.monotonic()
             seconds = min(self._seconds, 1e9) + _TIMER_SLACK
             faulthandler.dump_traceback_later(seconds, exit=True, file=self._trail)
-        return ""
 
 
 def _read_trails(folder: Path, batch: str) -> Iterator[_Death]:

@@ -21,7 +21,7 @@ WHOLE_POINT = slice(None)
 
 class Outcome:
     def __init__(self, table: Table, row: int, methods: tuple[str, ...]) -> None:
-        self._table, self._row, self._methods = table, row, methods
+        self._table, self.row, self._methods = table, row, methods
         verdicts = table.verdicts[row].tolist()
         self.missing = [(k, item) for k, item in enumerate(table.stage.items) if not verdicts[k]]
         self._estimates: list[tuple[int, Item, Estimate]] = []
@@ -44,20 +44,20 @@ class Outcome:
             # What was taken over from another scan stays as it is.
             numbers = [number for number, _ in self.missing]
             items = numbers + [-1] * (len(numbers) == len(self._table.stage.items))
-        self._table.judge(self._row, items, status, reason)
+        self._table.judge(self.row, items, status, reason)
 
     def record(self, number: int, item: Item, compute: Callable[[], Estimate]) -> None:
         if (estimate := self.attempt(compute, number)) is not None:
             self._estimates.append((number, item, estimate))
 
     def put(self, path: str, value: Any) -> None:
-        self._table.columns[path][self._row] = value
+        self._table.columns[path][self.row] = value
 
     def settle(self) -> None:
         """Put off until many points are computed: between solves this runs on cold caches."""
         for number, item, estimate in self._estimates:
             self.attempt(lambda: self._keep(number, item, estimate), number)  # noqa: B023
-        if not self._table.stage.items and not self._table.verdicts[self._row, -1]:
+        if not self._table.stage.items and not self._table.verdicts[self.row, -1]:
             self.flag(-1, Status.OK)
 
     def _keep(self, number: int, item: Item, estimate: Estimate) -> None:

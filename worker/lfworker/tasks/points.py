@@ -1,6 +1,7 @@
 """The solve stages: the engine's answer at one point of a scan, or at one support point."""
 
 import json
+from collections.abc import Callable
 from functools import lru_cache, partial
 from typing import Any
 
@@ -15,12 +16,11 @@ from lfworker.request.schema import ScanRequest
 from lfworker.tasks.outcome import WHOLE_POINT, Outcome
 
 
-def solve_point(
+def set_up_point(
     request: ScanRequest, stage: Stage, index: tuple[int, ...], outcome: Outcome
-) -> None:
+) -> Callable[[], None]:
     state = solved(request, solve_arguments(request, stage.point(index)), outcome)
-    if state is not None:
-        record_items(outcome, request, state, outcome.missing)
+    return partial(record_items, outcome, request, state, [] if state is None else outcome.missing)
 
 
 def solve_support(
