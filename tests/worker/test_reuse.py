@@ -80,6 +80,13 @@ def test_a_store_that_can_add_nothing_is_not_opened(old, tmp_path, solved, monke
     assert (opened, places(solved)) == ([old], [(3, 1)])
 
 
+def test_a_store_on_an_interleaved_grid_is_not_searched_for_each_batch(old, tmp_path, monkeypatch):
+    monkeypatch.setattr(reuse.Locator, "locate", lambda *_: pytest.fail("it was searched"))
+    request = OLD | {"parameters": {"beta": [1, 2], "mass": [0.75, 1.5]}}
+    data = open_results(compute_here(request, tmp_path / "new.zarr", reuse=[old]))
+    assert (data.attrs["reused"], words(data["status"][0])) == (0, ["ok", "ok"])
+
+
 @pytest.mark.parametrize(
     ("changes", "share"),
     [({}, 0.01), ({"parameters": {"beta": [1, 3], "mass": 1}}, 0.5), ({"grid": {"alpha": 0}}, 1)],

@@ -37,6 +37,11 @@ class Locator:
         rows = np.flatnonzero(found)
         return rows, np.array([index[dim][rows] for dim in self._dims], int).reshape(-1, len(rows))
 
+    def meets(self, axes: Mapping[str, np.ndarray]) -> bool:
+        """Whether it has a value of each axis; if not, no batch needs to look here."""
+        names = axes.keys() - {POINT}
+        return all(np.isin(axes[name], self.coordinate(name)).any() for name in names)
+
     def coordinate(self, name: str) -> np.ndarray:
         if name not in self._known:
             self._known[name] = self._catalog.values(self._path(name))

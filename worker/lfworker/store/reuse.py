@@ -82,15 +82,16 @@ class Sources:
             if (
                 catalog.attributes.get("family") == self._family
                 and layout.path("status") in catalog.arrays
+                and (locator := Locator(catalog, layout.group)).meets(layout.coordinates)
             ):
-                return _Source(catalog, self._plan, layout)
+                return _Source(catalog, locator, self._plan, layout)
         return None
 
 
 class _Source:
-    def __init__(self, catalog: Catalog, plan: Plan, stage: Stage) -> None:
-        self._catalog, self._request, self._stage = catalog, plan.request, stage
-        self._locator = Locator(catalog, stage.group)
+    def __init__(self, catalog: Catalog, locator: Locator, plan: Plan, stage: Stage) -> None:
+        self._catalog, self._locator = catalog, locator
+        self._request, self._stage = plan.request, stage
         self._asked: dict[str, Any] = json.loads(catalog.attributes["request"])
 
     def rows_in_full(self, columns: Columns) -> np.ndarray:
