@@ -91,7 +91,7 @@ def timed(action: Callable[[], object]) -> float:
 
 
 def submit_and_wait(server: Server, request: dict[str, Any]) -> None:
-    """Polling barely shows in the time, and a wrong forecast can add a twentieth at most."""
+    """Polls the more rarely the longer it takes; a wrong forecast can add a twentieth at most."""
     start, scan_id = time.perf_counter(), server.submit(request)
     while (scan := server.scan(scan_id))["status"] not in ENDED:
         left, spent = scan["seconds_left"] or 0, time.perf_counter() - start
@@ -134,7 +134,7 @@ def against_bare(server: Server, label: str, region: Region, rounds: int) -> tup
 
 def throughput() -> Iterator[Row]:
     with warm_server() as server:
-        row, small = against_bare(server, "cheapest", CHEAPEST, rounds=5)
+        row, small = against_bare(server, "cheapest", CHEAPEST, rounds=15)
         yield row
         large = run_scan(server, couplings(1000, 100))
         yield against_bare(server, "published", PUBLISHED, rounds=3)[0]
