@@ -38,7 +38,7 @@ class Row(NamedTuple):
 
 class Run(NamedTuple):
     seconds: float
-    peak_bytes: int
+    peak_bytes: float
     service_seconds: float
 
 
@@ -120,24 +120,24 @@ def bare_seconds(region: Region) -> float:
         return timed(lambda: pool.map(loop, betas, chunksize=1))
 
 
-def against_bare(server: Server, label: str, region: Region, rounds: int) -> tuple[Row, Run]:
-    """The round with the median ratio."""
+def against_bare(server: Server, label: str, region: Region, rounds: int) -> Row:
+    """The round with the median ratio. Single rounds scatter by a tenth."""
     request = partial(couplings, 100, 100, region)
     pairs = [(bare_seconds(region), run_scan(server, request())) for _ in range(rounds)]
     bare, run = sorted(pairs, key=lambda pair: pair[0] / pair[1].seconds)[rounds // 2]
     share = bare / run.seconds
     measured = f"{share:.0%} ({run.seconds:.2f} s; bare {bare:.2f} s)"
-    return Row(
-        f"10,000 couplings, {label}: of the bare rate", measured, "≥ 85%", share >= 0.85
-    ), run
+    return Row(f"10,000 couplings, {label}: of the bare rate", measured, "≥ 85%", share >= 0.85)
 
 
 def throughput() -> Iterator[Row]:
     with warm_server() as server:
-        row, small = against_bare(server, "cheapest", CHEAPEST, rounds=15)
-        yield row
-        large = run_scan(server, couplings(1000, 100))
-        yield against_bare(server, "published", PUBLISHED, rounds=3)[0]
+        yield against_bare(server, "cheapest", CHEAPEST, rounds=15)
+        # Half of the small scans before the large one and half after, since the speed drifts.
+        runs = [run_scan(server, couplings(betas, 100)) for betas in [100] * 5 + [1000] + [100] * 5]
+        yield against_bare(server, "published", PUBLISHED, rounds=9)
+    large = runs.pop(5)
+    small = Run(*map(statistics.mean, zip(*runs, strict=True)))
     ratio = large.seconds / small.seconds
     measured = f"{ratio:.1f}× ({large.seconds:.1f} s)"
     yield Row("100,000 against 10,000: time", measured, "≤ 11×", ratio <= 11)
