@@ -61,7 +61,7 @@ class Tiling:
         rest = self.shape[len(leading) :]
         first = [part.start for part in leading] + [0] * len(rest)
         last = [part.stop - 1 for part in leading] + [length - 1 for length in rest]
-        return range(self._batch_of(first), self._batch_of(last) + 1)
+        return range(self.batch_of(first), self.batch_of(last) + 1)
 
-    def _batch_of(self, index: list[int]) -> int:
+    def batch_of(self, index: Sequence[int]) -> int:
         return self.number([at // step for at, step in zip(index, self.chunk, strict=True)])

@@ -104,6 +104,16 @@ def test_the_forecast_allows_for_what_is_reused(old, tmp_path, monkeypatch, chan
     assert forecast(old) == pytest.approx(share * forecast(), rel=0.1)
 
 
+def test_the_new_end_of_a_grown_scan_is_computed_first(tmp_path, monkeypatch):
+    monkeypatch.setattr("lfworker.execution.job.SMALL_SECONDS", 0)
+    monkeypatch.setattr("lfworker.planning.plan._BATCH_SECONDS", (0, 0))
+    old = compute_here({"parameters": {"beta": [1, 2, 3], "mass": 1}}, tmp_path / "old.zarr")
+    grown = parse_request({"parameters": {"beta": [1, 2, 3, 4], "mass": 1}})
+    job = Job(tmp_path / "new.zarr", grown, Limits(), lambda: earlier(old))
+    job.open()
+    assert [part.number for part in job.missing()] == [3, 0, 1, 2]
+
+
 def test_a_list_serves_a_product(tmp_path, solved):
     listed = compute_here({"points": {"beta": [2, 1], "mass": [1, 0.5]}}, tmp_path / "list.zarr")
     compute_here(

@@ -5,6 +5,7 @@ import threading
 import time
 from collections import Counter
 from collections.abc import Callable, Iterator, Mapping
+from itertools import chain
 from pathlib import Path
 from typing import Any
 
@@ -25,6 +26,8 @@ from lfworker.store.reuse import Earlier, Sources
 SMALL_SECONDS = 2.0
 # What a point costs to copy, beside what it costs to compute.
 _COPYING_SHARE = 0.01
+# So few new batches go first, or they would end the scan alone while other workers idle.
+_FEW_BATCHES = 16
 
 
 class Job:
@@ -47,6 +50,7 @@ class Job:
         self._request, self._limits, self._stages = request, limits, stages(request)
         self._find_earlier, self._retry_failed = earlier, retry_failed
         self._earlier = "{}"
+        self._first: list[Batch] = []
         self._found = Findings([Counter() for _ in self._stages])
         self._reused: dict[Batch | None, int] = {}
         self._disk = threading.Lock()
@@ -80,11 +84,13 @@ class Job:
         # As text, since Dask looks through every container that a task is given.
         self._earlier = json.dumps(earlier)
         if self.work_left >= SMALL_SECONDS:
-            shares = map(Sources(self.plan, earlier).share_lacking, range(len(self._stages)))
+            lacks = list(map(Sources(self.plan, earlier).lacking, range(len(self._stages))))
             self._costs = [
-                cost * max(share, _COPYING_SHARE)
-                for cost, share in zip(self._costs, shares, strict=True)
+                cost * max(lack.share, _COPYING_SHARE)
+                for cost, lack in zip(self._costs, lacks, strict=True)
             ]
+            if len(lacks[0].batches) <= _FEW_BATCHES:
+                self._first = [Batch(0, number) for number in lacks[0].batches]
 
     def complete(self) -> None:
         if [counts.total() for counts in self._found.counts] != [s.points for s in self._stages]:
@@ -107,7 +113,8 @@ class Job:
         )
 
     def missing(self) -> Iterator[Batch]:
-        return (batch for batch in self.plan.batches() if batch not in self._found.finished)
+        rest = (batch for batch in self.plan.batches() if batch not in self._first)
+        return (batch for batch in chain(self._first, rest) if batch not in self._found.finished)
 
     def order(self, batch: Batch) -> dict[str, Any]:
         """What a worker is told; it reads the rest from the store."""

@@ -9,7 +9,7 @@ from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import suppress
 from functools import cache, cached_property
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -33,6 +33,11 @@ Columns = dict[str, np.ndarray]
 _SAMPLED_POINTS = 1000
 
 
+class Lacking(NamedTuple):
+    share: float
+    batches: list[int]
+
+
 class Sources:
     """The stores that a scan may take from, each opened only once it can be of use."""
 
@@ -49,15 +54,18 @@ class Sources:
             with suppress(ScanError, OSError):
                 source.fill(table, columns)
 
-    def share_lacking(self, stage: int) -> float:
-        """A guess from coordinates alone at the share of a stage's points that need computing."""
+    def lacking(self, stage: int) -> Lacking:
+        """A guess, from the coordinates of a sample alone, at what needs computing."""
         layout, draw = self._plan.stages[stage], np.random.default_rng(0).integers
-        columns = layout.columns([draw(length, size=_SAMPLED_POINTS) for length in layout.shape])
+        sample = [draw(length, size=_SAMPLED_POINTS) for length in layout.shape]
+        columns = layout.columns(sample)
         lacking = np.ones(_SAMPLED_POINTS if layout.shape else 1, bool)
         for source in self._useful(stage, columns, lambda: np.flatnonzero(lacking)):
             with suppress(ScanError, OSError):
                 lacking[source.rows_in_full(columns)] = False
-        return float(lacking.mean())
+        indices = zip(*(index[lacking].tolist() for index in sample), strict=True)
+        batches = set(map(self._plan.tilings[stage].batch_of, indices))
+        return Lacking(float(lacking.mean()), sorted(batches))
 
     def _useful(
         self, stage: int, columns: Columns, pending: Callable[[], np.ndarray]
